@@ -11,12 +11,12 @@ import numpy as np
 
 from benchmarks.recovery import Recovery, Samples
 from benchmarks.timing import Run, RunFailed, timed
-from thinwall.elements.family import Context
-from thinwall.elements.places import Places
-from thinwall.io.shell_deck import deck_text, shell_model
-from thinwall.io.shell_deck.cells import PlainCells
-from thinwall.io.shell_deck.writer import ground_node
-from thinwall.model.arrays import Floats, Ints, gauss
+from thinwall.arrays import Floats, Ints, gauss
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.points import Places
+from thinwall.io.export.shell_deck import deck_text, shell_model
+from thinwall.io.export.shell_deck.cells import PlainCells
+from thinwall.io.export.shell_deck.writer import ground_node
 
 _HEADING = re.compile(r"^ (forces|displacements|stresses|total force) \(.*time\s+(\S+)\s*$", re.MULTILINE)
 

@@ -16,10 +16,10 @@ from benchmarks.opensees import OpenSees
 from benchmarks.panel_peer import SolidPanel
 from benchmarks.problems import Problem
 from benchmarks.timing import Run, RunFailed, best_of, timed
-from thinwall.analysis.context import build_context
-from thinwall.io.from_meshio import from_meshio
+from thinwall.assembly.context import build_context
 from thinwall.io.meshes import read_mesh
-from thinwall.io.model_file import read_model
+from thinwall.io.meshes.from_meshio import from_meshio
+from thinwall.io.model.reader import read_model
 from thinwall.model.model import Model
 
 PEERS: dict[str, type[OpenSees | CalculiX]] = {"opensees": OpenSees, "calculix": CalculiX}

@@ -12,10 +12,10 @@ import numpy as np
 
 from benchmarks.recovery import Recovery, Samples
 from benchmarks.timing import Run, RunFailed, timed
-from thinwall.elements.family import Context
-from thinwall.io.shell_deck import ShellModel, shell_model
-from thinwall.io.shell_deck.cells import PlainCells
-from thinwall.model.arrays import Floats, Ints, unit
+from thinwall.arrays import Floats, Ints, unit
+from thinwall.elements.protocol.family import Context
+from thinwall.io.export.shell_deck import ShellModel, shell_model
+from thinwall.io.export.shell_deck.cells import PlainCells
 from thinwall.model.frames import plate_axes
 from thinwall.model.sections import SurfaceSection
 

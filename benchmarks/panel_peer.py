@@ -17,8 +17,8 @@ from scipy.interpolate import CubicSpline
 from benchmarks.problems import PROBLEMS
 from benchmarks.timing import Run, RunFailed, timed
 from thinwall.analysis.nonlinear import Nonlinear
+from thinwall.arrays import Floats, Ints
 from thinwall.elements.cylinder_panel.part import Panel
-from thinwall.model.arrays import Floats, Ints
 from thinwall.model.loads import SurfaceLoad
 from thinwall.model.model import Model
 from thinwall.plugin.api import load, prepare

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.elements.chains import equal_pairs
-from thinwall.elements.places import Places
-from thinwall.io.shell_deck import ShellModel
-from thinwall.io.shell_deck.cells import PlainCells
-from thinwall.io.shell_deck.springs import by_support
-from thinwall.model.arrays import Floats, Ints, dot
+from thinwall.arrays import Floats, Ints, dot
+from thinwall.elements.common.chains import equal_pairs
+from thinwall.elements.protocol.points import Places
+from thinwall.io.export.shell_deck import ShellModel
+from thinwall.io.export.shell_deck.cells import PlainCells
+from thinwall.io.export.shell_deck.springs import by_support
 from thinwall.model.frames import plate_axes
 from thinwall.model.model import Probe
 

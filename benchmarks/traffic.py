@@ -13,7 +13,7 @@ import numpy as np
 
 import thinwall as tw
 from thinwall.analysis.outcome import method
-from thinwall.elements.family import Context
+from thinwall.elements.protocol.family import Context
 from thinwall.model.model import Model
 from thinwall.plugin.api import prepare
 

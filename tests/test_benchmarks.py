@@ -3,12 +3,12 @@
 import json
 
 import pytest
-from needs import lacking
 
 from benchmarks.__main__ import main
 from benchmarks.compare import PEERS, Measurement, measure_peer
 from benchmarks.problems import PROBLEMS, Problem
 from benchmarks.report import row
+from tests.needs import lacking
 
 
 def require(peer):

@@ -5,8 +5,8 @@ import re
 import tomllib
 
 import pytest
-from models import CASES
 
+from tests.models import CASES
 from thinwall.plugin.cli import main
 
 FOLDERS = sorted(path.parent for path in CASES.rglob("expected.toml"))

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from models import MeshBuilder, along
 
 import thinwall as tw
+from tests.models import MeshBuilder, along
 
 L, WIDTH, THICKNESS = 12.0, 1.5, 0.05
 E, DENSITY, EXPANSION = 200e9, 8000.0, 1e-5

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from models import ROOT
-from spine import test_contract as contract
 
 import thinwall as tw
+from tests.elements import test_contract as contract
+from tests.models import ROOT
 from thinwall.elements.registry import family
 from thinwall.plugin.cli import main
 

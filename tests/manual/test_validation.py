@@ -3,9 +3,8 @@
 import re
 import shutil
 
-from models import CASES, ROOT
-
 from benchmarks.validation import main
+from tests.models import CASES, ROOT
 
 
 def test_a_value_outside_its_tolerance_comes_first_and_fails_the_command(tmp_path):

@@ -1,10 +1,10 @@
 """Each element against each analysis, load and support: right, or refused by name, and as the manual says."""
 
 import pytest
-from manual.spans import SPANS
-from manual.trials import TRIALS
-from manual.what_works import PAGE, page, printed, verdict
 
+from tests.manual.spans import SPANS
+from tests.manual.trials import TRIALS
+from tests.manual.what_works import PAGE, page, printed, verdict
 from thinwall.analysis.outcome import ANALYSES
 from thinwall.elements.registry import BUILT_IN
 from thinwall.model.loads import LOADS

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from manual.spans import DENSITY, EXPANSION, THICKNESS, WIDTH, E, L
-from models import girder
 
 import thinwall as tw
+from tests.manual.spans import DENSITY, EXPANSION, THICKNESS, WIDTH, E, L
+from tests.models import girder
 
 P, Q = 10.0, 2.0  # a force, and a force per length
 CANTILEVER = {"start": "clamped"}

@@ -3,11 +3,11 @@
 import itertools
 
 import numpy as np
-from manual.spans import SPANS
-from manual.trials import TRIALS
-from models import ROOT
 
 import thinwall as tw
+from tests.manual.spans import SPANS
+from tests.manual.trials import TRIALS
+from tests.models import ROOT
 
 PAGE = ROOT / "docs" / "what-works.md"
 TOLERANCE = 0.01

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import meshio
 import numpy as np
 from hypothesis import strategies as st
-from models import MeshBuilder, along, girder
 from scipy.spatial.transform import Rotation
 
 import thinwall as tw
+from tests.models import MeshBuilder, along, girder
 
 SURFACES = {"strip": tw.Strip, "large-quad": tw.LargeQuad, "shell": tw.Shell, "cylinder-panel": tw.CylinderPanel}
 

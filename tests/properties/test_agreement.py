@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
-from properties.effort import examples
-from properties.structures import DIAPHRAGMS, EDGES, ENDS, Design, displacements, vectors
 
 import thinwall as tw
+from tests.properties.effort import examples
+from tests.properties.structures import DIAPHRAGMS, EDGES, ENDS, Design, displacements, vectors
 
 CASES = ["weight", "line", "heat", "ramp", "pressure"]
 

@@ -10,11 +10,11 @@ from contextlib import suppress
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from models import CASES
-from properties.effort import examples
-from properties.specimens import is_sound
 
 import thinwall as tw
+from tests.models import CASES
+from tests.properties.effort import examples
+from tests.properties.specimens import is_sound
 from thinwall.io.meshes.geo import Script
 
 WORDS = ["0", "1", "2", "3", "5", "9", "-1", "1e-9", "1e300", "1.5", "", "99999999"]

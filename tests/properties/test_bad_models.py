@@ -7,11 +7,11 @@ from argparse import Namespace
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
-from properties.effort import EFFORT, examples
-from properties.specimens import MESH, TEXTS, WRONG, is_sound, keys, spoilt
 
 import thinwall as tw
-from thinwall.io.key_lines import line_of
+from tests.properties.effort import EFFORT, examples
+from tests.properties.specimens import MESH, TEXTS, WRONG, is_sound, keys, spoilt
+from thinwall.io.model.key_lines import line_of
 from thinwall.plugin.cli import overrides
 
 # Each kind of table is spoilt in one specimen; "shell" takes all those of a static analysis.

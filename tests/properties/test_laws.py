@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from properties.effort import examples
-from properties.structures import DESIGNS, SURFACES, Design, Observer, displacements, vectors
 
 import thinwall as tw
+from tests.properties.effort import examples
+from tests.properties.structures import DESIGNS, SURFACES, Design, Observer, displacements, vectors
 
 # These repeat only to within their own accuracy; the others, to round-off.
 SERIES = {"large-quad", "cylinder-panel"}

@@ -1,7 +1,8 @@
 """No result has moved since it was recorded. See snapshots.py."""
 
 import pytest
-from regression.snapshots import VALUES, differences, models, recorded, snapshot
+
+from tests.regression.snapshots import VALUES, differences, models, recorded, snapshot
 
 MODELS = models()
 

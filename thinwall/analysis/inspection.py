@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.analysis.hanging import hanging_contacts
-from thinwall.analysis.joins import join_parts
-from thinwall.analysis.loads import Loads, gather_loads, weight
-from thinwall.analysis.probes import probe_gauges
-from thinwall.analysis.quadrature import cell_rule, side_pieces, side_rule
-from thinwall.analysis.rigid import FreeMotions
-from thinwall.analysis.section_joins import section_joins
-from thinwall.analysis.structure import Sides, Structure
-from thinwall.analysis.supports import support_rows
-from thinwall.elements.family import Context
-from thinwall.model.arrays import Floats, Ints, grouped, show
+from thinwall.analysis.post.probes import probe_gauges
+from thinwall.arrays import Floats, Ints, grouped, show
+from thinwall.assembly.constraints.free_motions import FreeMotions
+from thinwall.assembly.constraints.supports import support_rows
+from thinwall.assembly.joins.box_ends import section_joins
+from thinwall.assembly.joins.hanging import hanging_contacts
+from thinwall.assembly.joins.sides import join_parts
+from thinwall.assembly.loads import Loads, gather_loads, weight
+from thinwall.assembly.quadrature import cell_rule, side_pieces, side_rule
+from thinwall.assembly.structure import Sides, Structure
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError, about
 
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
-from thinwall.analysis.fields import Solution
-from thinwall.elements.family import Context
+from thinwall.analysis.post.fields import Solution
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import match
 from thinwall.model.model import Analysis
 
 ANALYSES = {  # each module has a METHOD, and is imported only when a model uses it
     "static": "thinwall.analysis.static",
-    "modal": "thinwall.analysis.modal",
-    "buckling": "thinwall.analysis.buckling",
-    "sector-buckling": "thinwall.analysis.sector",
-    "signature": "thinwall.analysis.signature",
+    "modal": "thinwall.analysis.modes.modal",
+    "buckling": "thinwall.analysis.modes.buckling",
+    "sector-buckling": "thinwall.analysis.prismatic.sector",
+    "signature": "thinwall.analysis.prismatic.signature",
     "nonlinear": "thinwall.analysis.nonlinear",
     "traffic": "thinwall.analysis.traffic",
     "influence": "thinwall.analysis.influence",

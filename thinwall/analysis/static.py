@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thinwall.analysis.fields import Solution
-from thinwall.analysis.loads import Loads, gather_loads
 from thinwall.analysis.outcome import Method, Outcome
-from thinwall.analysis.probes import Gauges, probe_gauges, probe_tables
-from thinwall.analysis.rows import Rows
-from thinwall.analysis.structure import Structure
-from thinwall.analysis.system import System, reactions
-from thinwall.elements.family import Context
-from thinwall.model.arrays import Floats
+from thinwall.analysis.post.fields import Solution
+from thinwall.analysis.post.probes import Gauges, probe_gauges, probe_tables
+from thinwall.arrays import Floats
+from thinwall.assembly.constraints.equations import Rows
+from thinwall.assembly.loads import Loads, gather_loads
+from thinwall.assembly.structure import Structure
+from thinwall.assembly.system import System, reactions
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError
 from thinwall.model.model import Static
 
 if TYPE_CHECKING:
-    from thinwall.analysis.cuts import Cuts
+    from thinwall.analysis.post.cuts import Cuts
 
 FORCES = ("fx", "fy", "fz")
 
@@ -56,7 +56,7 @@ def prepare_cuts(system: System) -> "Cuts | None":
     model = system.structure.context.model
     if not model.cuts and not model.diagrams:
         return None
-    from thinwall.analysis.cuts import Cuts
+    from thinwall.analysis.post.cuts import Cuts
 
     return Cuts(system)
 

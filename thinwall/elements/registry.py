@@ -3,7 +3,7 @@
 from functools import cache
 from importlib import import_module
 
-from thinwall.elements.family import Family
+from thinwall.elements.protocol.family import Family
 from thinwall.model.errors import match
 
 BUILT_IN = {  # each module has a FAMILY, and is imported only when a model uses it

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, length, reject, show, unit
+from thinwall.arrays import Floats, length, reject, show, unit
 from thinwall.model.errors import InputError
 from thinwall.model.record import Direction, Items, Record, Vector
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
 from thinwall.model.errors import InputError
 from thinwall.model.frames import Box, Frame, Profile, axes_of
 from thinwall.model.record import Groups, Record, Vector

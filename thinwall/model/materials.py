@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
 from thinwall.model.errors import InputError
 from thinwall.model.record import NonNegative, Positive, Range, Record
 

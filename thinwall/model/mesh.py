@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, Ints, length, show
+from thinwall.arrays import Floats, Ints, length, show
 from thinwall.model.errors import InputError, match
 from thinwall.model.record import GroupName
 

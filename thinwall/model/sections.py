@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
 from thinwall.model.errors import InputError
 from thinwall.model.frames import Frame
 from thinwall.model.materials import Material, Rigidity

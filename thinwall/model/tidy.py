@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, Ints, components, dot, length, runs, show, unit
+from thinwall.arrays import Floats, Ints, components, dot, length, runs, show, unit
 from thinwall.model.mesh import Mesh, Selection
 
 COINCIDENT = 1e-7  # of the model's size

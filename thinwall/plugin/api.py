@@ -7,12 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from thinwall.analysis.context import build_context
 from thinwall.analysis.outcome import Outcome, method
-from thinwall.analysis.threads import threads
-from thinwall.elements.family import Context
-from thinwall.io.from_meshio import from_meshio
-from thinwall.io.model_file import blaming, read_model
+from thinwall.assembly.context import build_context
+from thinwall.elements.protocol.family import Context
+from thinwall.io.meshes.from_meshio import from_meshio
+from thinwall.io.model.reader import blaming, read_model
+from thinwall.linalg.threads import threads
 from thinwall.model.errors import InputError, about
 from thinwall.model.mesh import Mesh
 from thinwall.model.model import Model

@@ -4,10 +4,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from thinwall.analysis.inspection import Inspection
-from thinwall.elements.family import Context
-from thinwall.io.model_picture import draw_model
-from thinwall.io.summary import table
-from thinwall.model.arrays import show
+from thinwall.arrays import show
+from thinwall.elements.protocol.family import Context
+from thinwall.io.plots.model_picture import draw_model
+from thinwall.io.results.summary import table
 from thinwall.model.errors import InputError, spell_key
 from thinwall.model.mesh import KINDS
 

@@ -84,7 +84,7 @@ def add_tolerance_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def overrides(options: argparse.Namespace) -> dict[str, Any]:
-    from thinwall.io.overrides import parse_value
+    from thinwall.io.model.overrides import parse_value
 
     pairs = [setting.partition("=") for setting in options.set]
     for key, equals, _ in pairs:
@@ -94,7 +94,7 @@ def overrides(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from thinwall.io.model_file import blaming
+    from thinwall.io.model.reader import blaming
     from thinwall.plugin.api import load, solve
 
     model = load(options.model, overrides(options))

@@ -4,16 +4,16 @@ import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from thinwall.analysis.condensation import condense
-from thinwall.analysis.context import build_context
-from thinwall.analysis.hanging import hanging_contacts
-from thinwall.analysis.structure import Structure
-from thinwall.io.from_meshio import from_meshio
+from thinwall.analysis.superelement.condensation import condense
+from thinwall.arrays import show
+from thinwall.assembly.context import build_context
+from thinwall.assembly.joins.hanging import hanging_contacts
+from thinwall.assembly.structure import Structure
+from thinwall.io.export.shell_deck import deck_text, shell_model
+from thinwall.io.export.superelement import WRITERS
 from thinwall.io.meshes import read_mesh
+from thinwall.io.meshes.from_meshio import from_meshio
 from thinwall.io.meshes.geo import quote
-from thinwall.io.shell_deck import deck_text, shell_model
-from thinwall.io.superelement import WRITERS
-from thinwall.model.arrays import show
 from thinwall.model.errors import InputError, about
 from thinwall.model.model import Model
 from thinwall.plugin.api import is_script, prepare

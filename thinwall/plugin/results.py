@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 
 import thinwall
 from thinwall.analysis.outcome import Outcome
-from thinwall.analysis.probes import find_points, gauges
-from thinwall.io.output import FORMAT, file_stems, staged, write_fields, write_json
-from thinwall.io.sampling import Picture
-from thinwall.model.arrays import Floats
+from thinwall.analysis.post.probes import find_points, gauges
+from thinwall.arrays import Floats
+from thinwall.io.results.output import FORMAT, file_stems, staged, write_fields, write_json
+from thinwall.io.results.sampling import Picture
 from thinwall.model.errors import InputError, match
 from thinwall.model.record import GroupName
 
@@ -59,7 +59,7 @@ class Case:
 
     def to_pyvista(self) -> Any:
         """A `pyvista.UnstructuredGrid` with the same arrays as the VTU file."""
-        from thinwall.io.pictures import to_pyvista
+        from thinwall.io.plots.pictures import to_pyvista
 
         picture = self._results._picture
         return to_pyvista(picture, picture.point_data(self._results._outcome.solution.only([self._column]))[0])
@@ -68,7 +68,7 @@ class Case:
         self, field: str = "uz", *, file: str | os.PathLike[str] | None = None, scale: float | None = None
     ) -> None:
         """Show a field on the deformed structure in a window, or save it as the image `file`."""
-        from thinwall.io.pictures import View, show
+        from thinwall.io.plots.pictures import View, show
 
         show([View(self.to_pyvista(), field, self.name, scale)], None if file is None else Path(file))
 
@@ -110,13 +110,13 @@ class Results(Mapping[str, Case]):
 
     def summary(self) -> str:
         """The text that the command prints."""
-        from thinwall.io.summary import summarise
+        from thinwall.io.results.summary import summarise
 
         return summarise(self.to_dict(), self._outcome)
 
     def to_gmsh(self, *fields: str) -> list[int]:
         """Add views of some fields (default: displacement) to the running Gmsh, and return their tags."""
-        from thinwall.io.gmsh_views import add_views
+        from thinwall.io.results.gmsh_views import add_views
 
         return add_views(self._outcome, self._picture, fields or ["displacement"])
 
@@ -139,20 +139,20 @@ class Results(Mapping[str, Case]):
         """The plots and tables that belong to the analysis."""
         details, title = self._outcome.details, self._outcome.solution.structure.context.model.title
         if curve := details.get("curve"):
-            from thinwall.io.path_plot import plot_path
+            from thinwall.io.plots.path_plot import plot_path
 
             plot_path(curve, title, folder / "path.png")
         if signature := details.get("signature"):
-            from thinwall.io.signature_plot import plot_signature
+            from thinwall.io.plots.signature_plot import plot_signature
 
             plot_signature(signature, title, folder / "signature.png")
         if details.get("design"):
-            from thinwall.io.diagrams import write_design
+            from thinwall.io.results.diagrams import write_design
 
             write_design(self._outcome, folder)
 
     def _draw(self, folder: Path) -> None:
-        from thinwall.io.pictures import View, show
+        from thinwall.io.plots.pictures import View, show
 
         if self._outcome.series == "modes":
             views = [View(self[name].to_pyvista(), "displacement", name) for name in list(self)[:6]]

@@ -50,7 +50,7 @@ def add_commands(commands: Any) -> None:
 
 def _check(options: argparse.Namespace) -> int:
     from thinwall.analysis.inspection import inspect
-    from thinwall.io.model_file import blaming
+    from thinwall.io.model.reader import blaming
     from thinwall.plugin.api import load, prepare
     from thinwall.plugin.check import report, save_picture
 
@@ -89,7 +89,7 @@ def _paraview(options: argparse.Namespace) -> int:
 
 
 def _export(options: argparse.Namespace) -> int:
-    from thinwall.io.model_file import blaming
+    from thinwall.io.model.reader import blaming
     from thinwall.plugin.api import load
     from thinwall.plugin.export import export_deck, export_superelement
 
@@ -116,7 +116,7 @@ def _export(options: argparse.Namespace) -> int:
 
 
 def _schema(options: argparse.Namespace) -> int:
-    from thinwall.io.schema import model_schema
+    from thinwall.io.model.schema import model_schema
 
     json.dump(model_schema(), sys.stdout, indent=1)
     print()

@@ -15,7 +15,7 @@ from thinwall.analysis.accuracy.singular import Singularities
 from thinwall.analysis.accuracy.values import Scales, judged, siblings, tainted
 from thinwall.analysis.accuracy.verdict import Verdict
 from thinwall.analysis.outcome import Outcome, method
-from thinwall.elements.family import Context
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError, Key
 from thinwall.model.mesh import Mesh
 from thinwall.model.model import Model

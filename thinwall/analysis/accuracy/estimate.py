@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, Mask
+from thinwall.arrays import Floats, Mask
 
 _SLOWEST = 0.8  # the ratio of one change to the one before that is assumed where they hardly shrink
 _MEMORY = 1 / 3  # of the change before the last, which may be small by chance

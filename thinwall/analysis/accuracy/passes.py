@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from thinwall.analysis.accuracy.subdivide import is_second_order, subdivided
-from thinwall.analysis.context import build_context
-from thinwall.analysis.structure import Structure
-from thinwall.elements.family import Context
+from thinwall.assembly.context import build_context
+from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.family import Context
 from thinwall.model.mesh import Mesh
 from thinwall.model.model import Model
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from thinwall.analysis.accuracy.values import parse
-from thinwall.analysis.fields import PLATE_FIELDS
-from thinwall.analysis.probes import probe_gauges
-from thinwall.analysis.structure import Sites, Structure
-from thinwall.elements.locate import SNAP
-from thinwall.model.arrays import Floats, Mask, dot, length, unit
+from thinwall.analysis.post.fields import PLATE_FIELDS
+from thinwall.analysis.post.probes import probe_gauges
+from thinwall.arrays import Floats, Mask, dot, length, unit
+from thinwall.assembly.structure import Sites, Structure
+from thinwall.elements.protocol.locate import SNAP
 from thinwall.model.errors import Key
 from thinwall.model.tidy import SMOOTH, area_vectors
 

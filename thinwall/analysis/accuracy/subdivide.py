@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from thinwall.analysis.structure import Structure
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints
+from thinwall.arrays import Floats, Ints
+from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.points import Places
 from thinwall.model.mesh import NODES_PER_CELL, Mesh, Selection
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.analysis.fields import Solution
 from thinwall.analysis.outcome import Outcome
-from thinwall.elements.places import Places
+from thinwall.analysis.post.fields import Solution
+from thinwall.elements.protocol.points import Places
 from thinwall.model.errors import Key
 from thinwall.model.model import Model
 from thinwall.model.sections import SurfaceSection

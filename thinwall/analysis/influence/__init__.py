@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.analysis.fields import Solution
 from thinwall.analysis.influence.adjoint import DOWN, Surfaces
 from thinwall.analysis.influence.resolution import resolving
 from thinwall.analysis.influence.responses import (
@@ -19,11 +18,12 @@ from thinwall.analysis.influence.responses import (
     selected,
 )
 from thinwall.analysis.outcome import Method, Outcome
-from thinwall.analysis.probes import Gauges, probe_gauges
+from thinwall.analysis.post.fields import Solution
+from thinwall.analysis.post.probes import Gauges, probe_gauges
 from thinwall.analysis.static import prepare_cuts
-from thinwall.analysis.system import System
-from thinwall.elements.family import Context
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
+from thinwall.assembly.system import System
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError, about
 from thinwall.model.model import Analysis
 

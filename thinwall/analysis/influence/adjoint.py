@@ -11,16 +11,16 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from thinwall.analysis.cuts.free_body import about_point
-from thinwall.analysis.cuts.sections import DOUBTFUL
 from thinwall.analysis.influence.responses import Form, Owner, Reading
-from thinwall.analysis.rows import stacked
-from thinwall.analysis.system import System
-from thinwall.elements.actions import Action
-from thinwall.elements.operators import Operator
-from thinwall.elements.part import Part
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints, Mask
+from thinwall.analysis.post.cuts.free_body import about_point
+from thinwall.analysis.post.cuts.sections import DOUBTFUL
+from thinwall.arrays import Floats, Ints, Mask
+from thinwall.assembly.constraints.equations import stacked
+from thinwall.assembly.system import System
+from thinwall.elements.protocol.loads import Action
+from thinwall.elements.protocol.operators import Operator
+from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.points import Places
 from thinwall.model.errors import InputError
 
 DOWN = np.array([0.0, 0, -1, 0, 0, 0])

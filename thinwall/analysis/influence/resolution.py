@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from thinwall.analysis.structure import Structure
-from thinwall.elements.family import Context, Loaded
-from thinwall.model.arrays import Floats, length, unit
+from thinwall.arrays import Floats, length, unit
+from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.family import Context, Loaded
 from thinwall.model.frames import Box
 from thinwall.model.loads import PointLoad, SurfaceLoad
 from thinwall.model.mesh import Selection

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from thinwall.analysis.cuts import COMPONENTS, Cuts
-from thinwall.analysis.cuts.crossing import Crossing, Plane
-from thinwall.analysis.cuts.sections import Section
-from thinwall.analysis.cuts.stresses import MEMBER_FORCES, Term
-from thinwall.analysis.fields import Solution
-from thinwall.analysis.probes import Gauges
-from thinwall.analysis.structure import Structure
-from thinwall.analysis.system import System
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Mask
+from thinwall.analysis.post.cuts import COMPONENTS, Cuts
+from thinwall.analysis.post.cuts.crossing import Crossing, Plane
+from thinwall.analysis.post.cuts.sections import Section
+from thinwall.analysis.post.cuts.stresses import MEMBER_FORCES, Term
+from thinwall.analysis.post.fields import Solution
+from thinwall.analysis.post.probes import Gauges
+from thinwall.arrays import Floats, Mask
+from thinwall.assembly.structure import Structure
+from thinwall.assembly.system import System
+from thinwall.elements.protocol.points import Places
 from thinwall.model.errors import InputError, suggestion
 
 NONLINEAR = "von_mises"

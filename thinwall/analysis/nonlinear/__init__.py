@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from thinwall.analysis.loads import gather_loads
 from thinwall.analysis.nonlinear import report
 from thinwall.analysis.nonlinear.controls import ArcLength, LoadFactor, Measure, ProbeField
 from thinwall.analysis.nonlinear.equations import Equations
@@ -16,11 +15,12 @@ from thinwall.analysis.nonlinear.path import Path, Stuck
 from thinwall.analysis.nonlinear.setting import case_weights, deformables, nonlinear_parts
 from thinwall.analysis.nonlinear.states import Deformed, Snapshot
 from thinwall.analysis.outcome import Method, Outcome
-from thinwall.analysis.probes import Gauges, probe_gauges, probe_tables
+from thinwall.analysis.post.probes import Gauges, probe_gauges, probe_tables
 from thinwall.analysis.static import force_table
-from thinwall.analysis.structure import Structure
-from thinwall.analysis.system import System
-from thinwall.elements.family import Context
+from thinwall.assembly.loads import gather_loads
+from thinwall.assembly.structure import Structure
+from thinwall.assembly.system import System
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError
 
 __all__ = ["METHOD", "Nonlinear"]

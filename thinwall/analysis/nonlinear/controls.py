@@ -9,9 +9,9 @@ from thinwall.analysis.nonlinear.equations import Equations, Trial
 from thinwall.analysis.nonlinear.keys import Control
 from thinwall.analysis.nonlinear.metric import Metric
 from thinwall.analysis.nonlinear.states import Deformed
-from thinwall.analysis.probes import Gauges
-from thinwall.elements.nonlinear import Configuration
-from thinwall.model.arrays import Floats
+from thinwall.analysis.post.probes import Gauges
+from thinwall.arrays import Floats
+from thinwall.elements.protocol.nonlinear import Configuration
 from thinwall.model.errors import about, match
 from thinwall.model.supports import GLOBAL
 

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from thinwall.analysis.nonlinear.tangent import Tangent
-from thinwall.analysis.system import System, reactions
-from thinwall.elements.nonlinear import Configuration, Deformable, Response
-from thinwall.elements.operators import assemble
-from thinwall.elements.rotations import skew
-from thinwall.model.arrays import Floats, Sparse
+from thinwall.arrays import Floats, Sparse
+from thinwall.assembly.system import System, reactions
+from thinwall.elements.common.rotations import skew
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response
+from thinwall.elements.protocol.operators import assemble
 
 _SLIGHT_SKEW = 0.05  # up to here the symmetric part of the tangent is factorised, and tells the stability
 _LEFT_OF_ELASTIC = 1e-9  # in the tangent only, so the solution does not depend on it

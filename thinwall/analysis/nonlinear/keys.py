@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from thinwall.analysis.modes import ModeCount
+from thinwall.analysis.modes.resolution import ModeCount
 from thinwall.model import limits
 from thinwall.model.errors import InputError
 from thinwall.model.model import Analysis

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from thinwall.analysis.structure import Structure
-from thinwall.elements.part import Part
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints, Sparse, gauss, length
+from thinwall.arrays import Floats, Ints, Sparse, gauss, length
+from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.points import Places
 
 _FEW_CELLS = 30
 _SCATTERED = 61

@@ -7,7 +7,7 @@ import numpy as np
 
 from thinwall.analysis.nonlinear.equations import Equations, Trial
 from thinwall.analysis.nonlinear.tangent import Tangent
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
 
 # From a trial, the step so far and some increments: how far the step's condition is from met, and its rates.
 Condition = Callable[[Trial, Floats, Sequence[Floats]], tuple[float, Floats]]

@@ -14,7 +14,7 @@ from thinwall.analysis.nonlinear.equations import Equations, Trial
 from thinwall.analysis.nonlinear.metric import Metric
 from thinwall.analysis.nonlinear.newton import Converged, iterate
 from thinwall.analysis.nonlinear.trace import Trace
-from thinwall.model.arrays import Floats, length
+from thinwall.arrays import Floats, length
 
 _BEND, _MOST_BEND = 0.25, 0.6  # radians that the path turns in a step: aimed at, and allowed
 _BEND_AT_PEAK = 0.35  # allowed in the step within which a limit point is interpolated

@@ -10,7 +10,7 @@ from thinwall.analysis.nonlinear.controls import LoadFactor, ProbeField
 from thinwall.analysis.nonlinear.equations import Equations
 from thinwall.analysis.nonlinear.path import Path
 from thinwall.analysis.nonlinear.states import Deformed, Snapshot
-from thinwall.model.arrays import Floats, length, show
+from thinwall.arrays import Floats, length, show
 from thinwall.model.supports import GLOBAL
 
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from thinwall.analysis.fields import Solution
-from thinwall.analysis.loads import Loads
 from thinwall.analysis.nonlinear.keys import Imperfection, Nonlinear
+from thinwall.analysis.post.fields import Solution
 from thinwall.analysis.static import solve_statics
-from thinwall.analysis.structure import Structure
-from thinwall.analysis.system import System
-from thinwall.elements.actions import Action
-from thinwall.elements.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.places import Drawing, Places
-from thinwall.model.arrays import Floats, Ints, length, show, unit
+from thinwall.arrays import Floats, Ints, length, show, unit
+from thinwall.assembly.loads import Loads
+from thinwall.assembly.structure import Structure
+from thinwall.assembly.system import System
+from thinwall.elements.protocol.loads import Action
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.points import Drawing, Places
 from thinwall.model.errors import InputError, about
 
 _NO_SIDE = 0.05  # the least cosine between `towards` and the mode's largest displacement
@@ -64,7 +64,7 @@ def _scaled(action: Action, factor: float) -> Action:
 
 
 def _imperfection(system: System, keys: Imperfection, case: str) -> Floats:
-    from thinwall.analysis.buckling import buckling_modes  # most runs need no eigensolver
+    from thinwall.analysis.modes.buckling import buckling_modes  # most runs need no eigensolver
 
     statics = solve_statics(system)
     with about("analysis", "imperfection"):

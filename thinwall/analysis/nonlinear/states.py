@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.analysis.fields import Fields, Solution
 from thinwall.analysis.nonlinear.equations import Equations
-from thinwall.elements.nonlinear import Configuration
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats
+from thinwall.analysis.post.fields import Fields, Solution
+from thinwall.arrays import Floats
+from thinwall.elements.protocol.nonlinear import Configuration
+from thinwall.elements.protocol.points import Places
 
 Snapshot = tuple[Configuration, Sequence[Any]]  # with each part's history
 

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from thinwall.analysis.solvers import Factor, Indefinite
-from thinwall.analysis.system import System
-from thinwall.model.arrays import Floats, Ints, Sparse, components
+from thinwall.arrays import Floats, Ints, Sparse, components
+from thinwall.assembly.system import System
+from thinwall.linalg.solvers import Factor, Indefinite
 
 _SWEEPS = 3
 

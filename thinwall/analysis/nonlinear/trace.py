@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thinwall.elements.nonlinear import Configuration
+from thinwall.elements.protocol.nonlinear import Configuration
 
 _DIP = 1e-4  # a smaller fall of the load factor is the solver's tolerance, and no limit point
 

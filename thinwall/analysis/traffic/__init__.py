@@ -5,16 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.analysis.cuts.route import route
-from thinwall.analysis.fields import Solution
 from thinwall.analysis.influence import all_owners, drawn
 from thinwall.analysis.influence.adjoint import Surfaces
 from thinwall.analysis.influence.responses import NONLINEAR, Owner, keys_of, matching, selected
 from thinwall.analysis.outcome import Method, Outcome
-from thinwall.analysis.probes import probe_gauges
+from thinwall.analysis.post.cuts.route import route
+from thinwall.analysis.post.fields import Solution
+from thinwall.analysis.post.probes import probe_gauges
 from thinwall.analysis.static import case_tables, prepare_cuts, solve_statics
-from thinwall.analysis.structure import Structure
-from thinwall.analysis.system import System
 from thinwall.analysis.traffic.deck import Deck
 from thinwall.analysis.traffic.envelopes import Dead, Roads
 from thinwall.analysis.traffic.keys import Traffic
@@ -23,8 +21,10 @@ from thinwall.analysis.traffic.report import envelopes, lift_off
 from thinwall.analysis.traffic.resolution import structure_for
 from thinwall.analysis.traffic.standards import Cargo, cargoes
 from thinwall.analysis.traffic.von_mises import Stress, stress_at
-from thinwall.elements.family import Context
-from thinwall.model.arrays import Mask
+from thinwall.arrays import Mask
+from thinwall.assembly.structure import Structure
+from thinwall.assembly.system import System
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError, about
 from thinwall.model.record import match_keys
 

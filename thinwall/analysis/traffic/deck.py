@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.analysis.cuts.free_body import about_point
-from thinwall.analysis.cuts.route import UP
-from thinwall.analysis.cuts.walls import half_sizes
 from thinwall.analysis.influence.adjoint import DOWN
-from thinwall.analysis.structure import Sites, Structure
-from thinwall.elements.locate import SNAP
-from thinwall.elements.part import Part
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints, dot, length, runs
+from thinwall.analysis.post.cuts.free_body import about_point
+from thinwall.analysis.post.cuts.route import UP
+from thinwall.analysis.post.cuts.walls import half_sizes
+from thinwall.arrays import Floats, Ints, dot, length, runs
+from thinwall.assembly.structure import Sites, Structure
+from thinwall.elements.protocol.locate import SNAP
+from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.points import Places
 from thinwall.model.mesh import Selection
 
 _LEVEL = 0.5  # the least upward component of a plate's normal, for it to be driven on

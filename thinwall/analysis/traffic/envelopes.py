@@ -10,7 +10,7 @@ from thinwall.analysis.traffic.keys import Traffic
 from thinwall.analysis.traffic.lanes import Lines
 from thinwall.analysis.traffic.placing import Placing, place
 from thinwall.analysis.traffic.standards import Cargo, lane_factors
-from thinwall.model.arrays import Floats, Ints, Mask
+from thinwall.arrays import Floats, Ints, Mask
 from thinwall.model.traffic import Lane
 
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from thinwall.analysis.cuts.clipping import root
-from thinwall.analysis.cuts.crossing import Plane
-from thinwall.analysis.cuts.route import Route
 from thinwall.analysis.influence.adjoint import Surfaces
+from thinwall.analysis.post.cuts.clipping import root
+from thinwall.analysis.post.cuts.crossing import Plane
+from thinwall.analysis.post.cuts.route import Route
 from thinwall.analysis.traffic.deck import Deck, Weights, on_members
 from thinwall.analysis.traffic.standards import Cargo
-from thinwall.elements.locate import SNAP
-from thinwall.model.arrays import Floats, Ints, Mask, dot, gauss, show
+from thinwall.arrays import Floats, Ints, Mask, dot, gauss, show
+from thinwall.elements.protocol.locate import SNAP
 from thinwall.model.errors import InputError
 
 _CROSSFALL = 0.25  # the steepest deck, across a lane

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from thinwall.analysis.traffic.standards import Cargo
-from thinwall.model.arrays import Floats, Ints, Mask, Sparse
+from thinwall.arrays import Floats, Ints, Mask, Sparse
 from thinwall.model.traffic import Vehicle
 
 

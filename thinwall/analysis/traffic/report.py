@@ -8,7 +8,7 @@ import numpy as np
 from thinwall.analysis.influence.responses import NONLINEAR, Owner
 from thinwall.analysis.traffic import von_mises
 from thinwall.analysis.traffic.envelopes import Roads
-from thinwall.model.arrays import Floats, Ints, Mask
+from thinwall.arrays import Floats, Ints, Mask
 
 _COLUMNS_AT_ONCE = 96  # small arrays stay in the processor's cache
 

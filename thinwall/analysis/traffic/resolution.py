@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from thinwall.analysis.cuts.route import Route, route
 from thinwall.analysis.influence.resolution import resolving
-from thinwall.analysis.structure import Structure
+from thinwall.analysis.post.cuts.route import Route, route
 from thinwall.analysis.traffic.lanes import nearby
 from thinwall.analysis.traffic.standards import Cargo
-from thinwall.elements.family import Context
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
+from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import about
 
 

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from thinwall.analysis.traffic.keys import Traffic
-from thinwall.model.arrays import Floats, Ints
+from thinwall.arrays import Floats, Ints
 from thinwall.model.errors import InputError, about, match
 from thinwall.model.model import Model
 from thinwall.model.traffic import Lane, Vehicle

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.analysis.fields import face_stresses
 from thinwall.analysis.influence.responses import NONLINEAR
+from thinwall.analysis.post.fields import face_stresses
 from thinwall.analysis.traffic.envelopes import Roads
-from thinwall.elements.part import Part
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints
+from thinwall.arrays import Floats, Ints
+from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.points import Places
 from thinwall.model.materials import von_mises
 
 _STARTS, _STEPS = 4, 3

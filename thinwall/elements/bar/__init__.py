@@ -1,7 +1,7 @@
 """Bars: pin-ended members that carry axial force only."""
 
 from thinwall.elements.bar.part import Bar, BarPart
-from thinwall.elements.family import Family
+from thinwall.elements.protocol.family import Family
 
 __all__ = ["FAMILY", "Bar"]
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.arrays import Floats, Mask, Sparse, dot, length, unit
 from thinwall.elements.bar.part import DIFFERENCE, Bar, BarPart
-from thinwall.elements.nodal import Pattern, overstrained
-from thinwall.elements.nonlinear import Configuration, Deformable, Response, Setting
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Mask, Sparse, dot, length, unit
+from thinwall.elements.common.nodal import Pattern, overstrained
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response, Setting
+from thinwall.elements.protocol.points import Places
 
 _LEAST_HARDENING = 1e-9  # of E: it shares the flow between pieces of equal strength
 _ALL = slice(None)

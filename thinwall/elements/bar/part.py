@@ -8,17 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.elements.actions import Action, Heat, Loading, State
+from thinwall.arrays import Floats, Ints, Sparse, components, dot, gauss, length, unit
 from thinwall.elements.bar.planes import FLAT, Planes
-from thinwall.elements.chains import bends
-from thinwall.elements.family import Context
-from thinwall.elements.lines import Lines, MemberSection, SpanLoads
-from thinwall.elements.locate import SNAP, pairs_within
-from thinwall.elements.nodal import NodalPart
-from thinwall.elements.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.operators import LocalOperator
-from thinwall.elements.places import Drawing, Geometry, Places, Tiles
-from thinwall.model.arrays import Floats, Ints, Sparse, components, dot, gauss, length, unit
+from thinwall.elements.common.chains import bends
+from thinwall.elements.common.lines import Lines, MemberSection, SpanLoads
+from thinwall.elements.common.nodal import NodalPart
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.loads import Action, Heat, Loading, State
+from thinwall.elements.protocol.locate import SNAP, pairs_within
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.operators import LocalOperator
+from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
 from thinwall.model.frames import plate_axes
 from thinwall.model.mesh import Mesh
 

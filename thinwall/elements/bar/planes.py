@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from thinwall.elements.family import Context, Held
-from thinwall.elements.locate import SNAP, pairs_within
-from thinwall.elements.restraints import free_directions
-from thinwall.model.arrays import Floats, Ints, Mask, Sparse, components, dot, grouped, length, reject, show, unit
+from thinwall.arrays import Floats, Ints, Mask, Sparse, components, dot, grouped, length, reject, show, unit
+from thinwall.elements.common.free_directions import free_directions
+from thinwall.elements.protocol.family import Context, Held
+from thinwall.elements.protocol.locate import SNAP, pairs_within
 from thinwall.model.errors import InputError
 from thinwall.model.supports import Support
 

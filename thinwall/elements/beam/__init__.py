@@ -2,7 +2,7 @@
 
 from thinwall.elements.beam.part import BeamPart
 from thinwall.elements.beam.section import Beam
-from thinwall.elements.family import Family
+from thinwall.elements.protocol.family import Family
 
 __all__ = ["FAMILY", "Beam"]
 

@@ -8,19 +8,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from thinwall.elements.actions import Action
+from thinwall.arrays import Floats, Ints, dot
 from thinwall.elements.beam import element, fibres
 from thinwall.elements.beam.element import FORCES, MOTION
 from thinwall.elements.beam.law import BeamLaw, BeamState
 from thinwall.elements.beam.part import BeamPart, acts_at_centroid
-from thinwall.elements.corotation.deformable import Corotational, Straining, Stressed
-from thinwall.elements.corotation.kinematics import logarithm
-from thinwall.elements.corotation.loads import Points
-from thinwall.elements.nodal import rigid_link
-from thinwall.elements.nonlinear import Configuration, Setting
-from thinwall.elements.places import Places
-from thinwall.elements.rotations import rotation_matrix
-from thinwall.model.arrays import Floats, Ints, dot
+from thinwall.elements.common.corotation.deformable import Corotational, Straining, Stressed
+from thinwall.elements.common.corotation.kinematics import logarithm
+from thinwall.elements.common.corotation.loads import Points
+from thinwall.elements.common.nodal import rigid_link
+from thinwall.elements.common.rotations import rotation_matrix
+from thinwall.elements.protocol.loads import Action
+from thinwall.elements.protocol.nonlinear import Configuration, Setting
+from thinwall.elements.protocol.points import Places
 
 _GAUGE = np.kron([0, 1, 0, 1], np.eye(3))  # θ1 + θ2 = 0
 

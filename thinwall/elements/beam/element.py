@@ -14,9 +14,9 @@ from math import factorial
 
 import numpy as np
 
-from thinwall.elements.nodal import rigid_link
-from thinwall.elements.rotations import skew
-from thinwall.model.arrays import Floats, Ints, gauss
+from thinwall.arrays import Floats, Ints, gauss
+from thinwall.elements.common.nodal import rigid_link
+from thinwall.elements.common.rotations import skew
 
 MOTION, FORCES = slice(0, 6), slice(6, 12)
 _CROSS_X = skew(np.array([1.0, 0, 0]))

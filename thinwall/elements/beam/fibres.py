@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, dot
-from thinwall.model.columns import Columns
+from thinwall.arrays import Floats, dot
+from thinwall.columns import Columns
 
 POINTS = (1 + np.array([-1, -((3 / 7) ** 0.5), 0, (3 / 7) ** 0.5, 1])) / 2
 WEIGHTS = np.array([9, 49, 64, 49, 9]) / 180

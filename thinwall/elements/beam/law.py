@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.elements.actions import Heat
+from thinwall.arrays import Floats, Ints, dot
 from thinwall.elements.beam.element import FORCES
 from thinwall.elements.beam.fibres import LEAST_HARDENING, POINTS, WEIGHTS, YIELDING, Fibres, Memory
 from thinwall.elements.beam.part import BeamPart
 from thinwall.elements.beam.section import Beam
-from thinwall.elements.corotation.deformable import Stressed
-from thinwall.model.arrays import Floats, Ints, dot
+from thinwall.elements.common.corotation.deformable import Stressed
+from thinwall.elements.protocol.loads import Heat
 
 _RECTANGULAR = 0.03  # how far a section's area may be from that of the rectangle with its radii of gyration
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.elements.actions import Action, Heat, Loading, State
+from thinwall.arrays import Floats, Ints, Mask, Sparse, dot, grouped, length, reject, unit
 from thinwall.elements.beam.element import FORCES, MOTION, POINTS, Elements
 from thinwall.elements.beam.section import Beam
-from thinwall.elements.chains import bends, chord_sag, group_chains, member_axes
-from thinwall.elements.family import Context
-from thinwall.elements.lines import Lines, SpanLoads
-from thinwall.elements.nodal import NodalPart
-from thinwall.elements.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.operators import LocalOperator
-from thinwall.elements.places import Drawing, Geometry, Places, Tiles
-from thinwall.elements.restraints import free_directions
-from thinwall.model.arrays import Floats, Ints, Mask, Sparse, dot, grouped, length, reject, unit
+from thinwall.elements.common.chains import bends, chord_sag, group_chains, member_axes
+from thinwall.elements.common.free_directions import free_directions
+from thinwall.elements.common.lines import Lines, SpanLoads
+from thinwall.elements.common.nodal import NodalPart
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.loads import Action, Heat, Loading, State
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.operators import LocalOperator
+from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
 from thinwall.model.errors import InputError, about
 
 

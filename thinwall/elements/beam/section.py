@@ -6,8 +6,8 @@ from typing import Annotated
 
 import numpy as np
 
-from thinwall.elements.lines import MemberSection
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
+from thinwall.elements.common.lines import MemberSection
 from thinwall.model.record import Direction, Items, Positive, between
 
 

@@ -5,7 +5,7 @@ The distortion mode and the warping function are those of Omote, Hirashima and Y
 
 from thinwall.elements.box_beam.part import BoxPart
 from thinwall.elements.box_beam.section import BoxBeam
-from thinwall.elements.family import Family
+from thinwall.elements.protocol.family import Family
 
 __all__ = ["FAMILY", "BoxBeam"]
 

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, dot, grouped, length, runs, show, unit
 from thinwall.elements.box_beam import curve
 from thinwall.elements.box_beam.section import BoxBeam
 from thinwall.elements.box_beam.walls import Walls
-from thinwall.elements.chains import angle, bends, group_chains, member_axes
-from thinwall.elements.family import Context
-from thinwall.elements.lines import Lines
-from thinwall.elements.locate import SNAP, Hits, pairs_within
-from thinwall.elements.places import Places
-from thinwall.elements.rotations import axial
-from thinwall.model.arrays import Floats, Ints, dot, grouped, length, runs, show, unit
+from thinwall.elements.common.chains import angle, bends, group_chains, member_axes
+from thinwall.elements.common.lines import Lines
+from thinwall.elements.common.rotations import axial
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.locate import SNAP, Hits, pairs_within
+from thinwall.elements.protocol.points import Places
 from thinwall.model.errors import InputError, about
 
 _SAME_WAY = 0.85  # of the sections' modes at a node, above which the walls count as running on

@@ -7,8 +7,8 @@ kink stays a kink.
 
 import numpy as np
 
-from thinwall.elements.chains import angle
-from thinwall.model.arrays import Floats, Ints, length
+from thinwall.arrays import Floats, Ints, length
+from thinwall.elements.common.chains import angle
 
 DEGREE = 5
 _REACH = DEGREE - 1

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, Sparse, dot
 from thinwall.elements.box_beam import limits, quaternions, stresses
 from thinwall.elements.box_beam.element import NODES, PER_NODE, Deformation
 from thinwall.elements.box_beam.law import Law, Strained, Stresses
 from thinwall.elements.box_beam.part import BoxPart, Effect, Stations
 from thinwall.elements.box_beam.wall_loads import WallLoads
-from thinwall.elements.nonlinear import Configuration, Deformable, Foreseeing, Response, Setting
-from thinwall.elements.places import Places
-from thinwall.elements.rotations import nearest_rotation_vector, rotation_matrix
-from thinwall.model.arrays import Floats, Ints, Sparse, dot
+from thinwall.elements.common.rotations import nearest_rotation_vector, rotation_matrix
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Foreseeing, Response, Setting
+from thinwall.elements.protocol.points import Places
 from thinwall.model.errors import InputError
 
 _LEAST_OVERLAP = 0.7  # of two quaternions in one element: below it they are a quarter turn apart

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, components, length, runs
 from thinwall.elements.box_beam.axis import Axis
-from thinwall.elements.family import Context, Held, Loaded
-from thinwall.model.arrays import Floats, Ints, components, length, runs
+from thinwall.elements.protocol.family import Context, Held, Loaded
 
 _GROWTH = 0.7  # of an element's length with its distance from a disturbance
 _MOST_TURN = 0.2  # radians, of the frame within one element

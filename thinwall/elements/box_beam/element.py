@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import polynomial
 
+from thinwall.arrays import Floats, dot, gauss, length
 from thinwall.elements.box_beam.quaternions import Turn, spin_rates
-from thinwall.model.arrays import Floats, dot, gauss, length
 
 NODES = (1 + np.array([-1, -(5**-0.5), 5**-0.5, 1])) / 2  # Lobatto's points
 STATIONS, WEIGHTS = gauss(3)

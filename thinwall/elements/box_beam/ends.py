@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, length
 from thinwall.elements.box_beam.walls import ALONG, Walls
-from thinwall.elements.hollow import OpenEnd
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints, length
+from thinwall.elements.protocol.hollow import OpenEnd
+from thinwall.elements.protocol.points import Places
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from thinwall.arrays import Floats, grouped, length, show
 from thinwall.elements.box_beam.axis import Axis
 from thinwall.elements.box_beam.division import girders, sites
 from thinwall.elements.box_beam.law import FLOWS, STRETCHING
 from thinwall.elements.box_beam.section import BoxBeam
 from thinwall.elements.box_beam.walls import PER_WALL, Walls
-from thinwall.elements.family import Context
-from thinwall.model.arrays import Floats, grouped, length, show
+from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError
 from thinwall.model.supports import Support
 

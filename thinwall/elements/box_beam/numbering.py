@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints
 from thinwall.elements.box_beam.axis import Axis
 from thinwall.elements.box_beam.division import Division
 from thinwall.elements.box_beam.element import NODES, PER_NODE
-from thinwall.model.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from thinwall.elements.actions import Action, Heat, Loading, State
+from thinwall.arrays import Floats, Ints, Sparse, gauss, length, runs
 from thinwall.elements.box_beam import limits, stresses
 from thinwall.elements.box_beam.axis import Axis
 from thinwall.elements.box_beam.division import divide
@@ -16,15 +16,15 @@ from thinwall.elements.box_beam.law import RESULTANTS, Law, Strained
 from thinwall.elements.box_beam.numbering import number
 from thinwall.elements.box_beam.section import BoxBeam
 from thinwall.elements.box_beam.walls import WALL, Walls
-from thinwall.elements.chains import chord_sag
-from thinwall.elements.family import Context
-from thinwall.elements.hollow import HollowPart
-from thinwall.elements.locate import Hits
-from thinwall.elements.nodal import ChunkedOperator, rigid_link
-from thinwall.elements.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.operators import LocalOperator, Operator, assemble
-from thinwall.elements.places import Drawing, Geometry, Places, Tiles
-from thinwall.model.arrays import Floats, Ints, Sparse, gauss, length, runs
+from thinwall.elements.common.chains import chord_sag
+from thinwall.elements.common.nodal import ChunkedOperator, rigid_link
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.hollow import HollowPart
+from thinwall.elements.protocol.loads import Action, Heat, Loading, State
+from thinwall.elements.protocol.locate import Hits
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.operators import LocalOperator, Operator, assemble
+from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
 from thinwall.model.frames import rigid_field
 
 _DRAWN = (2, 6)  # pieces along an element, and across a wall

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from thinwall.arrays import Floats
 from thinwall.elements.box_beam.element import lagrange
 from thinwall.elements.box_beam.law import FLOWS, STRETCHING
 from thinwall.elements.box_beam.walls import PER_WALL, WALL, WARPING_RATE, U, Walls
-from thinwall.model.arrays import Floats
 
 OF_STATE = ("axial_force", "shear_y", "shear_z", "torque", "moment_y", "moment_z", "bimoment", "N11", "shear_flow")
 OF_MOTION = ("twist", "distortion", "warping", "transverse_moment")

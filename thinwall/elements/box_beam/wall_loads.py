@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from thinwall.elements.actions import Action
+from thinwall.arrays import Floats, Sparse, dot
 from thinwall.elements.box_beam.element import NODES, PER_NODE, WIDTH, spin_diagonal
 from thinwall.elements.box_beam.quaternions import Turn, spin_rates
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Sparse, dot
+from thinwall.elements.protocol.loads import Action
+from thinwall.elements.protocol.points import Places
 
 if TYPE_CHECKING:
     from thinwall.elements.box_beam.part import BoxPart

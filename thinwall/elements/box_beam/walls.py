@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, dot, gauss
+from thinwall.columns import Columns
 from thinwall.elements.box_beam.section import BoxBeam
-from thinwall.model.arrays import Floats, Ints, dot, gauss
-from thinwall.model.columns import Columns
 
 OUTWARD = np.array([[0.0, 0, 1], [0, -1, 0], [0, 0, -1], [0, 1, 0]])
 ALONG = np.cross([1.0, 0, 0], OUTWARD)

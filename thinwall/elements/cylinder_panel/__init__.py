@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from thinwall.arrays import Ints, components, grouped, show
 from thinwall.elements.cylinder_panel.part import Panel
 from thinwall.elements.cylinder_panel.section import CylinderPanel, beyond_method
-from thinwall.elements.family import Context, Family
-from thinwall.model.arrays import Ints, components, grouped, show
+from thinwall.elements.protocol.family import Context, Family
 
 __all__ = ["FAMILY", "CylinderPanel"]
 

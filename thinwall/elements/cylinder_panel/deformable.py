@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
+from thinwall.arrays import Floats
+from thinwall.elements.common.plasticity import VonMises, Wall, WallStep
 from thinwall.elements.cylinder_panel.part import Panel
 from thinwall.elements.cylinder_panel.theory import SQUARES
-from thinwall.elements.nonlinear import Configuration, Deformable, Response, Setting
-from thinwall.elements.places import Places
-from thinwall.elements.plasticity import VonMises, Wall, WallStep
-from thinwall.model.arrays import Floats
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response, Setting
+from thinwall.elements.protocol.points import Places
 
 _MODERATE = 0.25  # radians: the theory drops terms of about θ² / 2 beside 1
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, unit
 from thinwall.elements.cylinder_panel.section import beyond_method
 from thinwall.elements.cylinder_panel.surface import Surface
-from thinwall.elements.family import Context, Held
-from thinwall.model.arrays import Floats, Ints, unit
+from thinwall.elements.protocol.family import Context, Held
 from thinwall.model.frames import axes_of
 from thinwall.model.supports import CYLINDRICAL, GLOBAL, Support
 

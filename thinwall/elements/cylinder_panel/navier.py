@@ -10,11 +10,11 @@ from typing import Protocol
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints
 from thinwall.elements.cylinder_panel.series import Span, Waves
 from thinwall.elements.cylinder_panel.theory import Theory
 from thinwall.elements.cylinder_panel.transforms import DoubleSeries, SeriesOperator
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints
+from thinwall.elements.protocol.points import Places
 
 
 class Navier(DoubleSeries):

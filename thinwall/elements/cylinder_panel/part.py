@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from thinwall.elements.actions import Action, Heat, Loading, State
+from thinwall.arrays import Floats, Ints, Sparse, composite_gauss, dot, gauss, length, runs
 from thinwall.elements.cylinder_panel.edges import survey
 from thinwall.elements.cylinder_panel.navier import Navier, Remainder
 from thinwall.elements.cylinder_panel.resolution import Planner, further_terms
@@ -15,10 +15,10 @@ from thinwall.elements.cylinder_panel.series import Series, subdivided
 from thinwall.elements.cylinder_panel.surface import Surface
 from thinwall.elements.cylinder_panel.theory import SQUARES, Theory, to_fields
 from thinwall.elements.cylinder_panel.transforms import DoubleSeries, Grid, SeriesOperator
-from thinwall.elements.family import Context
-from thinwall.elements.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.places import Drawing, Geometry, Places, Tiles
-from thinwall.model.arrays import Floats, Ints, Sparse, composite_gauss, dot, gauss, length, runs
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.loads import Action, Heat, Loading, State
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
 from thinwall.model.errors import InputError
 from thinwall.model.frames import plate_axes, rigid_field
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints
 from thinwall.elements.cylinder_panel.edges import Restraints
 from thinwall.elements.cylinder_panel.section import CylinderPanel, beyond_method
 from thinwall.elements.cylinder_panel.series import HINGE, Span
 from thinwall.elements.cylinder_panel.surface import Surface
-from thinwall.elements.family import Context, Loaded
-from thinwall.model.arrays import Floats, Ints
+from thinwall.elements.protocol.family import Context, Loaded
 from thinwall.model.loads import LineLoad, PointLoad, SpreadLoad, SurfaceLoad
 
 _MOST_UNKNOWNS, _MOST_ON_A_PATH = 3000, 2000  # the matrices are dense

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, composite_gauss, runs
+from thinwall.arrays import Floats, composite_gauss, runs
 
 ORDERS = 4  # derivatives 0 to 3: shear forces need the third
 _LAYER_RATES = np.array([0.35, 1.1, 3.2, 20])  # decay rates of the edge layers, over the last term's wavenumber

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, Mask, dot, length, reject, show, unit
 from thinwall.elements.cylinder_panel.section import beyond_method
 from thinwall.elements.cylinder_panel.series import subdivided
-from thinwall.elements.places import Geometry, Places, Tiles
-from thinwall.model.arrays import Floats, Ints, Mask, dot, length, reject, show, unit
+from thinwall.elements.protocol.points import Geometry, Places, Tiles
 from thinwall.model.frames import plate_axes
 from thinwall.model.mesh import Mesh
 from thinwall.model.tidy import SMOOTH, area_vectors

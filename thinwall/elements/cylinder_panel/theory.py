@@ -11,8 +11,8 @@ generator), v (hoop) and w (normal). With c the curvature, and the strain at hei
 import numpy as np
 from scipy.linalg import block_diag
 
+from thinwall.arrays import Floats
 from thinwall.elements.cylinder_panel.series import ORDERS
-from thinwall.model.arrays import Floats
 
 u, v, w = np.eye(3)[:, :, None, None] * np.outer(*[np.eye(ORDERS)[0]] * 2)
 

@@ -12,8 +12,8 @@ from itertools import combinations_with_replacement, product
 import numpy as np
 from scipy import sparse
 
+from thinwall.arrays import Floats, Ints, Sparse
 from thinwall.elements.cylinder_panel.series import Functions
-from thinwall.model.arrays import Floats, Ints, Sparse
 
 Rule = tuple[Floats, Floats]  # points and weights along one direction
 

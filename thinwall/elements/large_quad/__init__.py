@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from thinwall.elements.family import Context, Family
 from thinwall.elements.large_quad.hybrid import HybridPanels
 from thinwall.elements.large_quad.section import LargeQuad
-from thinwall.elements.part import Part
+from thinwall.elements.protocol.family import Context, Family
+from thinwall.elements.protocol.part import Part
 
 __all__ = ["FAMILY", "LargeQuad"]
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial import legendre
 
+from thinwall.arrays import Floats, gauss
 from thinwall.elements.large_quad.flat import bilinear
 from thinwall.elements.large_quad.laws import FIELDS, GRADIENT, Law
-from thinwall.model.arrays import Floats, gauss
 
 Jet = dict[tuple[int, int], Floats]  # a function's derivatives, by their orders in x and y
 

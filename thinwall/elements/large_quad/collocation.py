@@ -8,16 +8,16 @@ from collections.abc import Hashable, Iterator
 
 import numpy as np
 
-from thinwall.elements.actions import Action, State
-from thinwall.elements.family import Context
+from thinwall.arrays import Floats, Ints, Sparse, length, runs
 from thinwall.elements.large_quad.exact import ExactPanels, Placed
 from thinwall.elements.large_quad.fields import Block
 from thinwall.elements.large_quad.laws import BENDING, STRETCHING
 from thinwall.elements.large_quad.matching import Matched, interpolation, middles, piecewise_rule
 from thinwall.elements.large_quad.restraints import cut_edges
 from thinwall.elements.large_quad.surroundings import points_of, survey
-from thinwall.elements.places import Places, Tiles
-from thinwall.model.arrays import Floats, Ints, Sparse, length, runs
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.loads import Action, State
+from thinwall.elements.protocol.points import Places, Tiles
 from thinwall.model.errors import InputError
 from thinwall.model.frames import rigid_field
 

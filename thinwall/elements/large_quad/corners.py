@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thinwall.arrays import reject, unit
 from thinwall.elements.large_quad.laws import STRETCHING, mapped
 from thinwall.elements.large_quad.network import Network
 from thinwall.elements.large_quad.restraints import Restraint
 from thinwall.elements.large_quad.surroundings import Spot, Surroundings, points_of
-from thinwall.elements.locate import pairs_within
-from thinwall.model.arrays import reject, unit
+from thinwall.elements.protocol.locate import pairs_within
 
 # Exponents of U at a vertex. They need not be the wedge's own: together with the polynomials, these powers match
 # any other, real or complex, as in Müntz's theorem. A whole number stands for that power times a logarithm.

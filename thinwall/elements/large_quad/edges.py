@@ -6,9 +6,9 @@ along it, across it and normal to it, and a whole set of functions for the turn 
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, Mask
 from thinwall.elements.large_quad.network import OnEdge
 from thinwall.elements.large_quad.plan import Plan
-from thinwall.model.arrays import Floats, Ints, Mask
 from thinwall.model.frames import rigid_field
 
 _UNIT = np.eye(3)

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.elements.actions import Action, Heat, Loading
-from thinwall.elements.family import Context
+from thinwall.arrays import Floats, Ints, Mask, Sparse, grouped
 from thinwall.elements.large_quad.fields import Block, BlockOperator, summed
 from thinwall.elements.large_quad.flat import FlatPanels, motion_map, resultant_map
 from thinwall.elements.large_quad.laws import BENDING, STRETCHING, Law
 from thinwall.elements.large_quad.loading import Division, Share
 from thinwall.elements.large_quad.network import Network
 from thinwall.elements.large_quad.sources import Source
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints, Mask, Sparse, grouped
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.loads import Action, Heat, Loading
+from thinwall.elements.protocol.points import Places
 
 FieldMap = Callable[[Law, Floats], Floats]
 _KEPT_BYTES = 80e6  # of tables, which motions, resultants and every load ask for at the same places

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from thinwall.elements.operators import cancelled
-from thinwall.model.arrays import Floats, Ints, Sparse
+from thinwall.arrays import Floats, Ints, Sparse
+from thinwall.elements.protocol.operators import cancelled
 
 
 class Block(NamedTuple):

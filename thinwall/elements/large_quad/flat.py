@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, Mask, dot, grouped, length, reject, unit
 from thinwall.elements.large_quad.laws import GRADIENT, THIRD, Law, law_of
-from thinwall.elements.part import Part
-from thinwall.elements.places import Drawing, Geometry, Places
-from thinwall.model.arrays import Floats, Ints, Mask, dot, grouped, length, reject, unit
+from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.points import Drawing, Geometry, Places
 from thinwall.model.errors import InputError
 from thinwall.model.frames import Frame, plate_axes
 from thinwall.model.mesh import Mesh

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from thinwall.arrays import Mask
 from thinwall.elements.large_quad.bubbles import Bubbles
 from thinwall.elements.large_quad.edges import EdgeUnknowns
 from thinwall.elements.large_quad.exact import Placed
@@ -17,7 +18,6 @@ from thinwall.elements.large_quad.potentials import Pole
 from thinwall.elements.large_quad.sheet import Sheet, Side
 from thinwall.elements.large_quad.sources import PointSource
 from thinwall.elements.large_quad.surroundings import points_of
-from thinwall.model.arrays import Mask
 
 _MOST_DEGREE = 56
 _RICHNESS = 0.4  # the degree inside, over the sum of the edges' degrees; at 0.5 both have as many functions

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thinwall.elements.actions import Action, State
-from thinwall.elements.family import Context
+from thinwall.arrays import Floats, Ints, Mask, Sparse, gauss
 from thinwall.elements.large_quad.edges import EdgeUnknowns
 from thinwall.elements.large_quad.exact import ExactPanels
 from thinwall.elements.large_quad.fields import Block
@@ -16,8 +15,9 @@ from thinwall.elements.large_quad.moving import influence
 from thinwall.elements.large_quad.plan import Plan
 from thinwall.elements.large_quad.quadrature import edge_rule
 from thinwall.elements.large_quad.surroundings import points_of, supported_surfaces
-from thinwall.elements.places import Places, Tiles
-from thinwall.model.arrays import Floats, Ints, Mask, Sparse, gauss
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.loads import Action, State
+from thinwall.elements.protocol.points import Places, Tiles
 
 _MOST_BREAKS = 12
 

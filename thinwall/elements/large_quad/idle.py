@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from thinwall.arrays import Floats
 from thinwall.elements.large_quad.flat import area_of, bilinear
 from thinwall.elements.large_quad.laws import FIELDS, GRADIENT, Law, U
 from thinwall.elements.large_quad.sources import linear_terms
-from thinwall.model.arrays import Floats
 
 
 class Idle:

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from thinwall.arrays import Floats
 from thinwall.elements.large_quad.bubbles import Bubbles, area_rule
 from thinwall.elements.large_quad.flat import bilinear
 from thinwall.elements.large_quad.laws import U, W
 from thinwall.elements.large_quad.sheet import Sheet
 from thinwall.elements.large_quad.sources import PointSource
-from thinwall.model.arrays import Floats
 
 _CHUNK = 600  # points in one table, to bound the memory
 

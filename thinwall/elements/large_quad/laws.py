@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
 
 STRETCHING, BENDING = 0, 1
 

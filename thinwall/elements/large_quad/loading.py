@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from thinwall.elements.actions import Action
+from thinwall.arrays import Floats, Ints, gauss, grouped, length, unit
 from thinwall.elements.large_quad.flat import FlatPanels, area_of, bilinear, clipped
 from thinwall.elements.large_quad.sources import AreaSource, LineSource, PointSource, Source, linear_terms
-from thinwall.model.arrays import Floats, Ints, gauss, grouped, length, unit
+from thinwall.elements.protocol.loads import Action
 
 _PIECES = 6  # a load that is not linear is taken as linear on this many pieces each way
 _SPECK = 2e-3  # a patch this much smaller than its panel is a point load: its closed form would lose its digits

@@ -16,12 +16,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from thinwall.arrays import Floats, gauss
 from thinwall.elements.large_quad.bubbles import area_rule
 from thinwall.elements.large_quad.flat import bilinear
 from thinwall.elements.large_quad.laws import GRADIENT, Law, U, W, mapped
 from thinwall.elements.large_quad.sources import RIGID, Source, edge_forces, linear_terms, polynomial_table
 from thinwall.elements.large_quad.strip_green import strip_fields
-from thinwall.model.arrays import Floats, gauss
 
 _CORNER = 0.1  # the length of a corner's line loads, in pieces
 _OFFSETS = (0.5, 1.5)  # from an edge to its actions, in pieces: in stretching, and in bending

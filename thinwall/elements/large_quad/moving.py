@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.elements.actions import Action
+from thinwall.arrays import Floats, Ints, grouped
 from thinwall.elements.large_quad.exact import ExactPanels
 from thinwall.elements.large_quad.flat import bilinear, motion_map, resultant_map
 from thinwall.elements.large_quad.laws import FIELDS, Law
 from thinwall.elements.large_quad.loading import by_level
 from thinwall.elements.large_quad.sources import PointSource
-from thinwall.elements.places import Places
-from thinwall.model.arrays import Floats, Ints, grouped
+from thinwall.elements.protocol.loads import Action
+from thinwall.elements.protocol.points import Places
 
 _AT_ONCE = 96  # loads that share a quadrature round the panel, which is graded towards every one of them
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, dot, grouped, length, reject, unit
 from thinwall.elements.large_quad.flat import FlatPanels
-from thinwall.elements.locate import SNAP, pairs_within
-from thinwall.elements.places import Places, Tiles
-from thinwall.model.arrays import Floats, Ints, dot, grouped, length, reject, unit
+from thinwall.elements.protocol.locate import SNAP, pairs_within
+from thinwall.elements.protocol.points import Places, Tiles
 
 _COPLANAR = 1e-5  # radians
 

@@ -5,14 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from thinwall.elements.family import Context
+from thinwall.arrays import Floats, dot, show
 from thinwall.elements.large_quad.corners import Corner, Corners
 from thinwall.elements.large_quad.laws import BENDING, STRETCHING, mapped
 from thinwall.elements.large_quad.network import Network
 from thinwall.elements.large_quad.restraints import cut_edges, find_restraints, is_sharp
 from thinwall.elements.large_quad.surroundings import is_only_bent, points_of, survey
 from thinwall.elements.large_quad.traces import Extra, Trace
-from thinwall.model.arrays import Floats, dot, show
+from thinwall.elements.protocol.family import Context
 
 OUTSIDE = (-1.0, 0.0, 1.0)  # the exponents of a pole that lies off the outline
 _NEAR = 0.3  # a spot within this share of an edge's length gives it a pole

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints
 from thinwall.elements.large_quad.laws import ORDERS, Law, mapped
-from thinwall.model.arrays import Floats, Ints
 
 
 class Pole(NamedTuple):

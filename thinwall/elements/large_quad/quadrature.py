@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, gauss
+from thinwall.arrays import Floats, gauss
 
 ROOT = 8  # every corner exponent is a multiple of 1 / ROOT, so s = t^ROOT turns the corner functions into powers
 _CLEARANCE = 2.9  # the Bernstein ellipse of a piece that must be free of singularities: 14 points then err by 1e-13

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from thinwall.arrays import Floats, grouped
 from thinwall.elements.large_quad.network import Network
 from thinwall.elements.large_quad.surroundings import Spot, Surroundings, held_directions, points_of
-from thinwall.model.arrays import Floats, grouped
 from thinwall.model.loads import Displacement
 
 _MOST_CUTS = 4  # for the loads on one edge; three times as many for sharp ones

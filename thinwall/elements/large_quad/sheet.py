@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from thinwall.arrays import Floats
 from thinwall.elements.large_quad.laws import FIELDS, Law, U, W, mapped
 from thinwall.elements.large_quad.potentials import Pole, Solutions
 from thinwall.elements.large_quad.quadrature import Rule, edge_rule
 from thinwall.elements.large_quad.sources import RIGID, Source, edge_forces, polynomial_table
 from thinwall.elements.large_quad.traces import Trace, sampled
-from thinwall.model.arrays import Floats
 
 _PENALTY = 1.0  # β, in units of the modulus times the edge's degree over its length
 _RIDGE = 3e-10  # more costs accuracy near corners; less lets round-off through

@@ -14,8 +14,8 @@ from typing import Protocol
 import numpy as np
 from numpy.polynomial.polynomial import polyder
 
+from thinwall.arrays import Floats, Ints
 from thinwall.elements.large_quad.laws import FIELDS, GRADIENT, ORDERS, THIRD, Law, U, W, mapped
-from thinwall.model.arrays import Floats, Ints
 
 RIGID = 3  # the polynomial fields begin with the rigid motions; then come the linear loads, and last a free strain
 _SPLIT = 1e-4  # a double root is split by this, which changes the plate equation by its square

@@ -14,9 +14,9 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from thinwall.arrays import Floats
 from thinwall.elements.large_quad.laws import Law
 from thinwall.elements.large_quad.sources import Rays, green, kernel
-from thinwall.model.arrays import Floats
 
 _TERMS = 40
 

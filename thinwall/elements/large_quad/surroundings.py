@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from thinwall.elements.family import Context, Loaded
+from thinwall.arrays import Floats, Ints, Mask, dot, grouped, length, reject, unit
 from thinwall.elements.large_quad.flat import FlatPanels, area_of, clipped
 from thinwall.elements.large_quad.network import Network
-from thinwall.model.arrays import Floats, Ints, Mask, dot, grouped, length, reject, unit
+from thinwall.elements.protocol.family import Context, Loaded
 from thinwall.model.frames import Frame, axes_of
 from thinwall.model.loads import Displacement, Gravity, LineLoad, Load, PointLoad, SurfaceLoad, Temperature
 from thinwall.model.supports import CYLINDRICAL, GLOBAL, Support

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from thinwall.arrays import Floats
 from thinwall.elements.large_quad.potentials import singular
 from thinwall.elements.large_quad.quadrature import Rule, edge_rule
-from thinwall.model.arrays import Floats
 
 _INDEPENDENT = 1e-4  # a singular function that the others match more closely than this adds nothing
 _ENDS = np.array([0.0, 1.0]), np.array([1.0, 0.0])

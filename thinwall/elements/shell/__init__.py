@@ -1,6 +1,6 @@
 """Ordinary shell elements: triangles and quadrilaterals with six unknowns at each node."""
 
-from thinwall.elements.family import Family
+from thinwall.elements.protocol.family import Family
 from thinwall.elements.shell.part import ShellPart
 from thinwall.elements.shell.section import Shell
 

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.elements.corotation.deformable import Corotational, Straining, Stressed
-from thinwall.elements.corotation.loads import Points
-from thinwall.elements.nodal import chunks, overstrained
-from thinwall.elements.nonlinear import Configuration, Setting
-from thinwall.elements.places import Places
-from thinwall.elements.rotations import skew
+from thinwall.arrays import Floats, Ints, dot, unit
+from thinwall.elements.common.corotation.deformable import Corotational, Straining, Stressed
+from thinwall.elements.common.corotation.loads import Points
+from thinwall.elements.common.nodal import chunks, overstrained
+from thinwall.elements.common.rotations import skew
+from thinwall.elements.protocol.nonlinear import Configuration, Setting
+from thinwall.elements.protocol.points import Places
 from thinwall.elements.shell import motion
 from thinwall.elements.shell.element import WALL_STRAINS
 from thinwall.elements.shell.law import WALLS, ShellLaw, ShellState, elastic_face_stress
 from thinwall.elements.shell.part import ShellPart
 from thinwall.elements.shell.recovery import spread
 from thinwall.elements.shell.shapes import CORNER, rule, shape_functions
-from thinwall.model.arrays import Floats, Ints, dot, unit
 
 
 class DeformableShell(Corotational):

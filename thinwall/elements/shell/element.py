@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, dot, length, unit
 from thinwall.elements.shell.shapes import BULGE, CORNER, MIDDLE, NEXT, OWN, STEP, Rule, rule
 from thinwall.elements.shell.sides import Sides
-from thinwall.model.arrays import Floats, Ints, dot, length, unit
 
 # Rows of `Element.strains`. The drilling misfit and the shear forces are there for their energy alone.
 MEMBRANE, DRILLING, BENDING, SHEAR = slice(0, 3), 3, slice(4, 7), slice(7, 9)

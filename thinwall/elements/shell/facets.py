@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from thinwall.elements.places import Places
+from thinwall.arrays import Floats, Ints, dot, length, runs, unit
+from thinwall.elements.protocol.points import Places
 from thinwall.elements.shell.shapes import NEXT
-from thinwall.model.arrays import Floats, Ints, dot, length, runs, unit
 from thinwall.model.errors import InputError
 from thinwall.model.mesh import Mesh
 

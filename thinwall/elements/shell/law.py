@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.elements.actions import Heat
-from thinwall.elements.corotation.deformable import Stressed
-from thinwall.elements.plasticity import History, VonMises, Wall
+from thinwall.arrays import Floats, Ints, Mask, dot
+from thinwall.elements.common.corotation.deformable import Stressed
+from thinwall.elements.common.plasticity import History, VonMises, Wall
+from thinwall.elements.protocol.loads import Heat
 from thinwall.elements.shell.element import CROSS_BENDING, TRANSVERSE, UNEVEN_DRILLING
 from thinwall.elements.shell.part import ShellPart
-from thinwall.model.arrays import Floats, Ints, Mask, dot
 from thinwall.model.errors import about
 from thinwall.model.materials import von_mises
 

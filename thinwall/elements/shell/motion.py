@@ -6,10 +6,10 @@ of shapes.py. The vectors d and c depend on that side's nodes alone and vanish i
 
 import numpy as np
 
-from thinwall.elements.nodal import summed
+from thinwall.arrays import Floats, Ints
+from thinwall.elements.common.nodal import summed
 from thinwall.elements.shell.element import Element
 from thinwall.elements.shell.shapes import BULGE, CORNER, MIDDLE, STEP, WAVE, rule, shape_functions
-from thinwall.model.arrays import Floats, Ints
 
 
 def amplitudes(element: Element) -> tuple[Floats, Floats]:

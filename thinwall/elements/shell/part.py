@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from thinwall.elements.actions import Action, Heat, Loading, State
-from thinwall.elements.family import Context
-from thinwall.elements.nodal import ChunkedOperator, NodalPart, chunks, rigid_link
-from thinwall.elements.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.operators import LocalOperator
-from thinwall.elements.places import CORNERS, Drawing, Geometry, Places, Tiles
+from thinwall.arrays import Floats, Ints, Sparse, grouped, length, runs, unit
+from thinwall.elements.common.nodal import ChunkedOperator, NodalPart, chunks, rigid_link
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.loads import Action, Heat, Loading, State
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.operators import LocalOperator
+from thinwall.elements.protocol.points import CORNERS, Drawing, Geometry, Places, Tiles
 from thinwall.elements.shell import motion
 from thinwall.elements.shell.element import Element, Plates
 from thinwall.elements.shell.facets import Facets
@@ -19,7 +20,6 @@ from thinwall.elements.shell.section import Shell
 from thinwall.elements.shell.shapes import CORNER, shape_functions
 from thinwall.elements.shell.sheets import Sheets
 from thinwall.elements.shell.sides import Sides
-from thinwall.model.arrays import Floats, Ints, Sparse, grouped, length, runs, unit
 from thinwall.model.errors import about
 from thinwall.model.frames import plate_axes
 

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from thinwall.elements.nodal import chunks
-from thinwall.elements.operators import LocalOperator
+from thinwall.arrays import Floats, Ints, Sparse, dot, runs, unit
+from thinwall.elements.common.nodal import chunks
+from thinwall.elements.protocol.operators import LocalOperator
 from thinwall.elements.shell.element import Element
 from thinwall.elements.shell.shapes import CORNER, rule
 from thinwall.elements.shell.sides import Sides
-from thinwall.model.arrays import Floats, Ints, Sparse, dot, runs, unit
 
 _SLOPE_TRUST = 0.3
 _RIDGE = np.diag([0, 0, 0, 1e-4, 1e-4, 1e-4])  # a second-order term that nothing settles is zero

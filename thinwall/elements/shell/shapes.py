@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, Mask, gauss
+from thinwall.arrays import Floats, Mask, gauss
 
 CORNER, BULGE, WAVE = slice(0, 4), slice(4, 8), slice(8, 12)
 NEXT = [1, 2, 3, 0]

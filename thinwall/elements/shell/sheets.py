@@ -5,11 +5,11 @@ A facet's corner or side is named by the flat index 4 facet + k.
 
 import numpy as np
 
-from thinwall.elements.chains import CORNER, angle, chord_sag, equal_pairs
-from thinwall.elements.nodal import summed
+from thinwall.arrays import Floats, Ints, Mask, components, dot, length, reject, unit
+from thinwall.elements.common.chains import CORNER, angle, chord_sag, equal_pairs
+from thinwall.elements.common.nodal import summed
 from thinwall.elements.shell.facets import Facets
 from thinwall.elements.shell.shapes import NEXT
-from thinwall.model.arrays import Floats, Ints, Mask, components, dot, length, reject, unit
 
 _LEAST_FOLD = np.radians(0.2)
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from thinwall.elements.chains import equal_pairs
-from thinwall.elements.family import Context
-from thinwall.elements.locate import SNAP, pairs_within
-from thinwall.elements.restraints import free_directions
+from thinwall.arrays import Floats, Ints, Mask, length, reject, unit
+from thinwall.elements.common.chains import equal_pairs
+from thinwall.elements.common.free_directions import free_directions
+from thinwall.elements.protocol.family import Context
+from thinwall.elements.protocol.locate import SNAP, pairs_within
 from thinwall.elements.shell.shapes import NEXT
 from thinwall.elements.shell.sheets import Sheets, side_keys
-from thinwall.model.arrays import Floats, Ints, Mask, length, reject, unit
 from thinwall.model.errors import InputError
 from thinwall.model.loads import Temperature
 from thinwall.model.mesh import Selection

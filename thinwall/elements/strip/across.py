@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from thinwall.model.arrays import Floats, Ints, Mask, length, unit
-from thinwall.model.sweeps import Sweep
+from thinwall.arrays import Floats, Ints, Mask, length, unit
+from thinwall.model.extrusion import Sweep
 
 PER_LINE = 4  # along the sweep; in and out of the plane of the line's first strip; the turn about the line
 

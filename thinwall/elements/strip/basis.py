@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
+from thinwall.arrays import Floats, Ints, Sparse
 from thinwall.elements.strip.across import CrossSection
 from thinwall.model import limits
-from thinwall.model.arrays import Floats, Ints, Sparse
 
 
 @dataclass(frozen=True)

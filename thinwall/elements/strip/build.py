@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from thinwall.elements.family import Context
+from thinwall.arrays import Floats, Ints, dot, grouped, unit
+from thinwall.elements.common.extrusions import sweeps_of
+from thinwall.elements.protocol.family import Context
 from thinwall.elements.strip.across import CrossSection
 from thinwall.elements.strip.basis import Basis
 from thinwall.elements.strip.features import Survey
@@ -13,12 +15,10 @@ from thinwall.elements.strip.part import Strips
 from thinwall.elements.strip.resolution import MOST_PER_ROW, Resolution
 from thinwall.elements.strip.section import Strip
 from thinwall.elements.strip.splines import Splines
-from thinwall.elements.sweeping import sweeps_of
-from thinwall.model.arrays import Floats, Ints, dot, grouped, unit
 from thinwall.model.errors import InputError, about
+from thinwall.model.extrusion import Sweep
 from thinwall.model.frames import plate_axes
 from thinwall.model.materials import turned
-from thinwall.model.sweeps import Sweep
 from thinwall.model.tidy import area_vectors
 
 

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from thinwall.elements.locate import Hits
-from thinwall.elements.places import Drawing, Geometry, Places, Tiles
+from thinwall.arrays import Floats, Ints, Mask, gauss, grouped, runs, unit
+from thinwall.elements.protocol.locate import Hits
+from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
 from thinwall.elements.strip.across import normal_of
 from thinwall.elements.strip.basis import Basis
-from thinwall.model.arrays import Floats, Ints, Mask, gauss, grouped, runs, unit
+from thinwall.model.extrusion import Sweep
 from thinwall.model.mesh import Mesh
-from thinwall.model.sweeps import Sweep
 
 _MOST_PIECES = 60_000  # of one sweep's drawing, unless it has more cells
 

@@ -7,13 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from thinwall.elements.family import Context, Held, Loaded
+from thinwall.arrays import Floats, Ints, grouped, show, unit
+from thinwall.elements.protocol.family import Context, Held, Loaded
 from thinwall.elements.strip.across import normal_of
-from thinwall.model.arrays import Floats, Ints, grouped, show, unit
+from thinwall.model.extrusion import Sweep
 from thinwall.model.frames import Box, axes_of
 from thinwall.model.loads import LineLoad, PointLoad, SpreadLoad, Temperature
 from thinwall.model.supports import CYLINDRICAL, GLOBAL, Support
-from thinwall.model.sweeps import Sweep
 
 CLAMP, POINT, EDGE, NONE = 0.02, 0.07, 0.2, np.inf  # how fast the fields change: see Station.span
 KINK, BEND, SMOOTH = 0, 1, 3  # the highest continuous derivative: see Splines

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from thinwall.arrays import Floats, Ints, Sparse, composite_gauss, gauss
 from thinwall.elements.strip.across import CrossSection
 from thinwall.elements.strip.basis import SectionMatrices, check_size, kronecker, numbered, selection
-from thinwall.model.arrays import Floats, Ints, Sparse, composite_gauss, gauss
 
 
 class Fourier:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, gauss
 from thinwall.elements.strip.across import CrossSection
 from thinwall.elements.strip.basis import SectionMatrices
 from thinwall.elements.strip.strains import Kinematics
-from thinwall.model.arrays import Floats, Ints, gauss
 
 
 def rule_across(section: CrossSection, strips: Ints | None = None) -> tuple[Ints, Floats, Floats]:

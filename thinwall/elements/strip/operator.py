@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from thinwall.elements.operators import cancelled
+from thinwall.arrays import Floats, Ints, Sparse, grouped, runs
+from thinwall.elements.protocol.operators import cancelled
 from thinwall.elements.strip.basis import Basis
-from thinwall.model.arrays import Floats, Ints, Sparse, grouped, runs
 
 _ENTRIES_AT_ONCE = 4_000_000
 

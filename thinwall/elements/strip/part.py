@@ -6,12 +6,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from thinwall.elements.actions import Heat, Loading, State
-from thinwall.elements.locate import SNAP, Hits
-from thinwall.elements.operators import LocalOperator
-from thinwall.elements.part import Holds, Part
-from thinwall.elements.places import Drawing, Geometry, Places, Tiles
-from thinwall.elements.prism import Prism
+from thinwall.arrays import Floats, Ints, Sparse, composite_gauss
+from thinwall.elements.protocol.loads import Heat, Loading, State
+from thinwall.elements.protocol.locate import SNAP, Hits
+from thinwall.elements.protocol.operators import LocalOperator
+from thinwall.elements.protocol.part import Holds, Part
+from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
+from thinwall.elements.protocol.prism import Prism
 from thinwall.elements.strip.across import normal_of
 from thinwall.elements.strip.basis import Basis
 from thinwall.elements.strip.chart import Chart, Spots
@@ -20,10 +21,9 @@ from thinwall.elements.strip.operator import StripOperator
 from thinwall.elements.strip.prism import StripPrism
 from thinwall.elements.strip.section import Strip
 from thinwall.elements.strip.strains import Kinematics, strains_and_slopes, to_resultants
-from thinwall.model.arrays import Floats, Ints, Sparse, composite_gauss
+from thinwall.model.extrusion import Sweep
 from thinwall.model.frames import rigid_field
 from thinwall.model.mesh import Mesh
-from thinwall.model.sweeps import Sweep
 
 
 class Strips(Part):

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from thinwall.elements.part import Part
-from thinwall.elements.prism import Prism
+from thinwall.arrays import Floats, Ints, Sparse
+from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.prism import Prism
 from thinwall.elements.strip.across import PER_LINE, CrossSection, normal_of
 from thinwall.elements.strip.matrices import rule_across
 from thinwall.elements.strip.section import HIGHEST_ORDER, Strip
 from thinwall.elements.strip.strains import Kinematics
-from thinwall.model.arrays import Floats, Ints, Sparse
 from thinwall.model.errors import InputError
-from thinwall.model.sweeps import Sweep
+from thinwall.model.extrusion import Sweep
 
 
 class StripPrism(Prism):

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, components, dot, length, unit
 from thinwall.elements.strip.across import CrossSection
 from thinwall.elements.strip.features import SMOOTH, Features, Station
 from thinwall.elements.strip.section import HIGHEST_ORDER
-from thinwall.model.arrays import Floats, Ints, components, dot, length, unit
-from thinwall.model.sweeps import Sweep
+from thinwall.model.extrusion import Sweep
 
 MOST_PER_ROW = 2000  # unknowns: where a series would need more, splines are smaller and quicker
 _GROWTH = 0.6  # of a knot span, per distance from the nearest disturbance

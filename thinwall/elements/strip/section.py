@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from thinwall.model.errors import InputError
+from thinwall.model.extrusion import Straight
 from thinwall.model.frames import Frame
 from thinwall.model.record import between
 from thinwall.model.sections import SurfaceSection
-from thinwall.model.sweeps import Straight
 
 HIGHEST_ORDER = 24
 

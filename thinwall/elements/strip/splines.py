@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import solve_banded
 
+from thinwall.arrays import Floats, Ints, Sparse, composite_gauss
 from thinwall.elements.strip.across import CrossSection
 from thinwall.elements.strip.basis import SectionMatrices, check_size, kronecker, numbered, selection
-from thinwall.model.arrays import Floats, Ints, Sparse, composite_gauss
 
 DEGREE = 4
 

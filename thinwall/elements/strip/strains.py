@@ -11,8 +11,8 @@ For b = 0 the strains are Sakai and Nakamura's equation 3, and for a = 0 in Donn
 
 import numpy as np
 
+from thinwall.arrays import Floats, Ints, Mask
 from thinwall.elements.strip.across import CrossSection, normal_of
-from thinwall.model.arrays import Floats, Ints, Mask
 
 
 class Kinematics:

@@ -7,11 +7,11 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from thinwall.arrays import Floats
 from thinwall.io.meshes.bdf_syntax import Card, cards
 from thinwall.io.meshes.blocks import Block, build_mesh
 from thinwall.io.meshes.decks import from_cylindrical, from_spherical, unread_notes
 from thinwall.io.text import read_bytes
-from thinwall.model.arrays import Floats
 
 # A card's cell type for each number of grid points that it may give. The order of the nodes is meshio's.
 _ELEMENTS = {

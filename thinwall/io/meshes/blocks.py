@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import meshio
 import numpy as np
 
-from thinwall.model.arrays import Floats, Ints
+from thinwall.arrays import Floats, Ints
 from thinwall.model.errors import InputError
 
 

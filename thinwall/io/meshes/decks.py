@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thinwall.arrays import Floats, length, reject, unit
 from thinwall.io.meshes.includes import check_nesting, exists, locate
 from thinwall.io.text import file_error, read_text
-from thinwall.model.arrays import Floats, length, reject, unit
 from thinwall.model.errors import InputError
 
 # Fortran's reals: 1.5D+3, and 1.5+3 with the letter left out.

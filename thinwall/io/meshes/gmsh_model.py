@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import meshio
 import numpy as np
 
+from thinwall.arrays import Floats, Ints
 from thinwall.io.meshes.blocks import Block, build_mesh
-from thinwall.model.arrays import Floats, Ints
 from thinwall.model.errors import InputError
 
 # Gmsh's element type: meshio's name and the number of nodes. Both order the nodes of lines and surfaces alike.

@@ -8,10 +8,10 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from thinwall.arrays import Floats, length, unit
 from thinwall.io.meshes.blocks import Block, build_mesh
 from thinwall.io.meshes.decks import Line, from_cylindrical, from_spherical, unread_notes
 from thinwall.io.meshes.inp_syntax import Keyword, element_type, fields, keywords
-from thinwall.model.arrays import Floats, length, unit
 
 _GENERATORS = {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRICMODELGENERATION"}
 _JOINS = {"EQUATION", "MPC", "TIE", "RIGIDBODY", "COUPLING", "KINEMATICCOUPLING", "DISTRIBUTINGCOUPLING", "RELEASE"}

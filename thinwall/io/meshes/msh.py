@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import meshio
 import numpy as np
 
+from thinwall.arrays import Floats, Ints
 from thinwall.io.meshes.gmsh_model import EntityCells, assemble, cell_type, unmeshed_notes
-from thinwall.model.arrays import Floats, Ints
 from thinwall.model.errors import InputError
 
 HEADER = re.compile(rb"\s*\$MeshFormat\s+(?P<version>[\d.]+)\s+(?P<binary>[01])\s+(?P<size>[48])[ \t\r]*\n")

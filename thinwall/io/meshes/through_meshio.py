@@ -8,8 +8,8 @@ from pathlib import Path
 import meshio
 import numpy as np
 
+from thinwall.arrays import Ints, grouped
 from thinwall.io.text import read_bytes, read_text
-from thinwall.model.arrays import Ints, grouped
 from thinwall.model.errors import InputError
 
 # Where a format keeps each cell's group number. The first that the file has serves; 0 means no group.

@@ -14,7 +14,7 @@ from thinwall.io.report.markup import Html, tag, text
 from thinwall.io.report.model import model_chapter
 from thinwall.io.report.numbers import Numbers
 from thinwall.io.report.style import STYLE
-from thinwall.io.sampling import Picture
+from thinwall.io.results.sampling import Picture
 from thinwall.model.errors import InputError
 
 REPORT = "report.html"

@@ -12,8 +12,8 @@ from thinwall.analysis.accuracy.values import leaves, stiffest
 from thinwall.analysis.inspection import Inspection
 from thinwall.analysis.outcome import Outcome
 from thinwall.analysis.static import FORCES
+from thinwall.arrays import Floats, length
 from thinwall.io.report.markup import Html, table, tag, text, titled
-from thinwall.model.arrays import Floats, length
 from thinwall.model.loads import Displacement
 
 BALANCED = 1e-4

@@ -11,11 +11,11 @@ import numpy as np
 
 from thinwall.analysis.inspection import Inspection
 from thinwall.analysis.outcome import Outcome
-from thinwall.io.model_picture import draw_model
-from thinwall.io.pictures import field_values, look_at, render, to_pyvista
+from thinwall.arrays import length
+from thinwall.io.plots.model_picture import draw_model
+from thinwall.io.plots.pictures import field_values, look_at, render, to_pyvista
 from thinwall.io.report.markup import Html, figure, tag, text
-from thinwall.io.sampling import Picture
-from thinwall.model.arrays import length
+from thinwall.io.results.sampling import Picture
 from thinwall.model.errors import InputError
 
 MOST_STATES = 6

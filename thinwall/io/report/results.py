@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from thinwall.io.diagrams import diagram_figure, diagrams_of, split_figure, splits_of, vehicles_in_words
 from thinwall.io.report.figures import plot_figure
 from thinwall.io.report.markup import Html, table, tag, text, titled
 from thinwall.io.report.numbers import Numbers
+from thinwall.io.results.diagrams import diagram_figure, diagrams_of, split_figure, splits_of, vehicles_in_words
 from thinwall.model.errors import Key
 
 Tables = Mapping[str, Any]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.elements.family import Context
-from thinwall.model.arrays import grouped
+from thinwall.arrays import grouped
+from thinwall.elements.protocol.family import Context
 from thinwall.model.mesh import Selection
 
 _GMSH_TYPES = {1: 15, 2: 1, 3: 2, 4: 3}  # by the number of corners

@@ -9,9 +9,9 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any, TypeVar
 
-from thinwall.io.gmsh_views import add_view, gmsh_module
-from thinwall.io.model_file import blaming
-from thinwall.io.pictures import field_names
+from thinwall.io.model.reader import blaming
+from thinwall.io.plots.pictures import field_names
+from thinwall.io.results.gmsh_views import add_view, gmsh_module
 from thinwall.model.errors import InputError, about
 from thinwall.plugin.api import load, prepare, solve
 from thinwall.plugin.gui.drawing import draw_mesh, show_mesh

@@ -4,10 +4,10 @@ from typing import Self
 
 import numpy as np
 
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
 from thinwall.model.errors import InputError
+from thinwall.model.extrusion.shape import Path
 from thinwall.model.record import Positive, Vector
-from thinwall.model.sweeps.sweep import Path
 from thinwall.plugin.shapes.arguments import checked
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, length, unit
+from thinwall.arrays import Floats, length, unit
 from thinwall.model.errors import InputError, match
 from thinwall.model.record import Items, NonNegative, Positive
 from thinwall.plugin.shapes.arguments import Count, checked

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from thinwall.model.arrays import Floats, length
+from thinwall.arrays import Floats, length
 from thinwall.model.errors import InputError, about
 from thinwall.model.record import NonNegative, Positive
 from thinwall.plugin.shapes.alignment import Alignment

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
 
-from thinwall.io.gmsh_views import running_gmsh
-from thinwall.model.arrays import Floats
+from thinwall.arrays import Floats
+from thinwall.io.results.gmsh_views import running_gmsh
 from thinwall.model.errors import InputError
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from thinwall.analysis.accuracy import check_tolerance
-from thinwall.io.model_file import blaming
+from thinwall.io.model.reader import blaming
 from thinwall.io.signals import handling
 from thinwall.model.errors import InputError
 from thinwall.plugin import cli

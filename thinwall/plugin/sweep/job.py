@@ -6,10 +6,10 @@ from pathlib import Path
 
 import thinwall
 from thinwall.analysis.accuracy.values import leaves
-from thinwall.io.from_meshio import from_meshio
 from thinwall.io.meshes import cache, read_mesh
+from thinwall.io.meshes.from_meshio import from_meshio
 from thinwall.io.meshes.geo import Script
-from thinwall.io.model_file import blaming
+from thinwall.io.model.reader import blaming
 from thinwall.io.text import errors_in
 from thinwall.model.errors import InputError, Key, about
 from thinwall.model.model import Model

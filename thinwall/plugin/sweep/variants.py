@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from thinwall.io.overrides import parse_value
+from thinwall.io.model.overrides import parse_value
 from thinwall.io.text import file_error, read_text
 from thinwall.model.errors import InputError
 

@@ -1,0 +1,1 @@
+"""From solved degrees of freedom to fields, probes and section forces."""

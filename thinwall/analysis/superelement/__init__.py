@@ -1,0 +1,1 @@
+"""A structure, or a portion of one, condensed to a few nodes."""

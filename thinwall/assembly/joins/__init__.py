@@ -1,0 +1,1 @@
+"""Multipoint constraints between parts that share no degrees of freedom."""

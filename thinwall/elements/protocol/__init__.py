@@ -1,0 +1,1 @@
+"""All that the assembly and the analyses know of an element family."""

@@ -1,0 +1,144 @@
+"""What a part offers to the nonlinear analysis.
+
+A part that can take part inherits `NonlinearPart`, whose one method returns a `Deformable`. That object never
+changes: the analysis keeps the configuration and the history, and hands them back.
+
+Finite rotations. Some unknowns come in threes that are the rotation of a node (`Deformable.turning`). An increment
+of those is a spin w about the global axes, R ← exp(w) R, which has no singular angle; all other unknowns add.
+Forces are conjugate to the increments, so moments are about the global axes. The tangent is the symmetric second
+derivative of the energy by the increments, at zero. The derivative of the residual differs from it by -½ skew(m)
+at each node, with m the residual moment plus factor × `fixed_load` there: the analysis adds that where it matters.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from thinwall.arrays import Floats, Ints, Sparse
+from thinwall.elements.common.rotations import nearest_rotation_vector, rotation_matrix
+from thinwall.elements.protocol.loads import Action, Heat
+from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.points import Places
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What stays the same along the whole path."""
+
+    large: bool = True  # False for geometry = "linear": small strains and rotations, and every unknown adds
+    imperfection: Floats | None = None  # the part's unknowns of a small, stress-free change of its shape
+    actions: Sequence[Action] = ()  # the loads at a factor of 1
+    heats: Sequence[Heat] = ()  # likewise; a part that cannot follow them raises `lacks`
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """A deformed state, measured from the imperfect shape."""
+
+    unknowns: Floats  # a node's three rotations hold its rotation vector, which counts whole turns
+    rotations: Floats  # (nodes, 3, 3), one for each row of `turning`: from the stress-free state to this one
+    factor: float = 0.0  # on the loads
+
+    @staticmethod
+    def at_rest(size: int, turning: Ints) -> "Configuration":
+        return Configuration(np.zeros(size), np.tile(np.eye(3), (len(turning), 1, 1)))
+
+    def moved(self, increment: Floats, turning: Ints, more_load: float = 0.0) -> "Configuration":
+        unknowns, rotations = self.unknowns + increment, self.rotations
+        if len(turning):
+            rotations = rotation_matrix(increment[turning]) @ rotations
+            unknowns[turning] = nearest_rotation_vector(rotations, unknowns[turning])
+        return Configuration(unknowns, rotations, self.factor + more_load)
+
+
+@dataclass(frozen=True)
+class Response:
+    """A part's forces in one configuration."""
+
+    residual: Floats  # internal forces less factor × loads
+    load: Floats  # -∂residual/∂factor: the load vector in this configuration
+    tangent: Callable[[], Sparse | Floats]  # consistent, with the loads' share; sparse or dense; not always called
+    history: Any = None  # what to remember if this configuration is accepted: a new object, never changed after
+    yield_ratio: float = 0.0  # the largest elastic trial stress over the initial yield stress; 0 if nothing can yield
+
+
+@dataclass(frozen=True, kw_only=True)
+class Foreseeing(Response):
+    """A response that can also give what `Deformable.foreseen_tangent` needs. Stresses are in the part's own form."""
+
+    tangent_with: Callable[[Any], Sparse]  # the tangent under given stresses
+    foresee: Callable[[Floats], Any]  # the stresses after an increment, to first order
+
+
+class Deformable(ABC):
+    """One part under one `Setting`. A history of None is the virgin state."""
+
+    def __init__(self, part: Part, setting: Setting) -> None:
+        self.part, self.setting = part, setting
+
+    @cached_property
+    def turning(self) -> Ints:
+        """(nodes, 3): the unknowns that are finite rotations. By default the nodal rx, ry, rz, in their order."""
+        components = self.part.components
+        if components is None or not self.setting.large:
+            return np.zeros((0, 3), int)
+        return np.column_stack([np.flatnonzero(components == component) for component in (3, 4, 5)])
+
+    @cached_property
+    def fixed_load(self) -> Floats:
+        """The part of the load vector that never changes: all of it, where `motion` is linear in the unknowns."""
+        return sum((self.part.load(action).vector for action in self.setting.actions), np.zeros(self.part.size))
+
+    @abstractmethod
+    def respond(self, configuration: Configuration, history: Any) -> Response:
+        """The forces, reached in one step from the accepted `history`. Loads keep their direction.
+
+        Raise ArithmeticError where the configuration makes no sense: the step is then cut.
+        """
+
+    def foreseen_tangent(self, response: Response, earlier: Response, increment: Floats) -> Sparse | Floats:
+        """The tangent of `response`, but with the stresses that `earlier` foresaw, to first order, after `increment`.
+
+        A slender member that turns in straight increments is stretched by them. The false tension spoils the true
+        tangent, and this one converges in far fewer iterations (Newton's method with mixed integration points).
+        """
+        if isinstance(response, Foreseeing) and isinstance(earlier, Foreseeing):
+            return response.tangent_with(earlier.foresee(increment))
+        return response.tangent()
+
+    @property
+    def foresees(self) -> bool:
+        """Whether its responses are `Foreseeing`, and worth asking for that tangent."""
+        return False
+
+    def motion(self, configuration: Configuration, places: Places) -> Floats:
+        """(places, ux..rz), from the imperfect shape; rx..rz are a rotation vector."""
+        return self.part.motion(places).apply(configuration.unknowns[:, None])[..., 0]
+
+    @property
+    def moves_linearly(self) -> bool:
+        """Whether `motion` is the part's own linear operator."""
+        return type(self).motion is Deformable.motion
+
+    @abstractmethod
+    def resultants(self, configuration: Configuration, history: Any, places: Places) -> Floats:
+        """(places, Part.fields), in axes that have turned with the material. `history` is this state's own."""
+
+    def extras(self, configuration: Configuration, history: Any, places: Places) -> dict[str, Floats]:
+        """More fields (places,) by name, such as "plastic_strain". A "von_mises" here replaces the elastic one."""
+        return {}
+
+    def cautions(self, configuration: Configuration, history: Any) -> list[str]:
+        """Warnings, each starting "Warning: ", where a reported state is outside the range of the part's theory."""
+        return []
+
+
+class NonlinearPart(Part):
+    """A part that the nonlinear analysis takes. Any other is refused."""
+
+    @abstractmethod
+    def deformable(self, setting: Setting) -> Deformable: ...

@@ -1,0 +1,1 @@
+"""Models and superelements for other programs."""

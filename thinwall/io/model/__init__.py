@@ -1,0 +1,1 @@
+"""The model file: reading it, overriding its keys, and its JSON Schema."""

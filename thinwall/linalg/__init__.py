@@ -1,0 +1,1 @@
+"""Sparse linear algebra that knows nothing of structures: factorisations, orderings and linear constraints."""

@@ -1,6 +1,0 @@
-"""Cross-sections swept along a line or an arc, and their recovery from a mesh."""
-
-from thinwall.model.sweeps.recover import recover_sweeps
-from thinwall.model.sweeps.sweep import Straight, Sweep
-
-__all__ = ["Straight", "Sweep", "recover_sweeps"]
