@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark clean
+.PHONY: demo test lint benchmark regression-values clean
 
 demo: $(VENV)/.has-test
 	$(BIN)/thinwall run examples/curved_box/model.toml --pictures
@@ -18,6 +18,9 @@ lint: $(VENV)/.has-lint
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks
+
+regression-values: $(VENV)/.has-test
+	$(BIN)/python -m tests.regression.snapshots
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

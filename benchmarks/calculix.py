@@ -13,7 +13,7 @@ from benchmarks.recovery import Recovery, Samples
 from benchmarks.timing import Run, RunFailed, timed
 from thinwall.arrays import Floats, Ints, gauss
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.io.export.shell_deck import deck_text, shell_model
 from thinwall.io.export.shell_deck.cells import PlainCells
 from thinwall.io.export.shell_deck.writer import ground_node
@@ -87,7 +87,7 @@ def _gauss_samples(cells: PlainCells, stresses: Floats, rows: Ints) -> Samples:
     if cells.triangle[rows].any():
         raise RunFailed("the CalculiX driver recovers stresses in quadrilaterals only")
     along = gauss(2)[0]
-    shape = cells.geometry(Places.at(rows[:, None], np.tile(along, 2), np.repeat(along, 2)))
+    shape = cells.geometry(CellPoints.at(rows[:, None], np.tile(along, 2), np.repeat(along, 2)))
     listed = np.array([stresses[stresses[:, 0] == row + 1, 2:] for row in rows])  # xx yy zz xy xz yz
     lower, upper = listed.reshape(-1, 2, 4, 6).swapaxes(0, 1).reshape(2, -1, 6)[..., [[0, 3, 4], [3, 1, 5], [4, 5, 2]]]
     t = np.repeat([cells.sections[index].depth() for index in cells.section_of[rows]], 4)[:, None, None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints, dot
 from thinwall.elements.common.chains import equal_pairs
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.io.export.shell_deck import ShellModel
 from thinwall.io.export.shell_deck.cells import PlainCells
 from thinwall.io.export.shell_deck.springs import by_support
@@ -33,7 +33,8 @@ class Recovery:
         self.shells = shells
         links = _smooth_links(shells.cells)
         self.patches = {
-            name: [_patch(shells.cells, links, row, rings) for row in at.rows] for name, at in shells.probes.items()
+            name: [_patch(shells.cells, links, row, rings) for row in at.local_cells]
+            for name, at in shells.probes.items()
         }
         self.rows = sorted({int(row) for patches in self.patches.values() for patch in patches for row in patch})
 
@@ -50,7 +51,9 @@ class Recovery:
         cells, places = self.shells.cells, self.shells.probes[probe.name].places
         shape = cells.geometry(places)
         normal = shape.axes[0, 2] * np.sign(shape.axes[0, 2] @ (probe.normal or shape.axes[0, 2]))
-        values = dict(zip(("ux", "uy", "uz"), cells.weights(places)[0] @ moved[cells.moving[places.rows[0]], :3]))
+        values = dict(
+            zip(("ux", "uy", "uz"), cells.weights(places)[0] @ moved[cells.moving[places.local_cells[0]], :3])
+        )
         if probe.axis is None:  # then direction 1 may be a sweep's, of which shells know nothing
             return values
         fits = [
@@ -70,7 +73,7 @@ def _smooth_links(cells: PlainCells) -> tuple[Ints, Ints]:
     first, second = equal_pairs(keys)
     crowd = np.bincount(np.concatenate([first, second]), minlength=len(keys))
     first, second = first[crowd[first] == 1] // 4, second[crowd[first] == 1] // 4
-    normals = cells.geometry(Places.at(np.arange(len(cells.cells)), 0.5, 0.5)).axes[:, 2]
+    normals = cells.geometry(CellPoints.at(np.arange(len(cells.cells)), 0.5, 0.5)).axes[:, 2]
     smooth = (abs(dot(normals[first], normals[second])) > _SMOOTH) & (
         cells.section_of[first] == cells.section_of[second]
     )

@@ -8,7 +8,7 @@ import pytest
 import thinwall as tw
 from tests.models import MeshBuilder, along, box, girder
 from thinwall.assembly.structure import Structure
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.elements.registry import BUILT_IN
 from thinwall.model.frames import rigid_field
 from thinwall.plugin.api import prepare
@@ -129,9 +129,9 @@ def test_rigid_motions_store_no_energy(name):
     centre = np.array([1.0, 2.0, 3.0])
     K, rigid = part.stiffness(), part.rigid_motions(centre)
     assert abs(rigid.T @ (K @ rigid)).max() < 1e-12 * (abs(rigid).T @ (abs(K) @ abs(rigid))).max()
-    places = Places.at(np.arange(len(part.cells)), 0.3, 0.6 * (part.dim - 1))
-    expected = rigid_field(part.geometry(places).points, centre)
-    assert part.motion(places).apply(rigid)[:, :3] == pytest.approx(expected[:, :3], abs=2e-6)
+    cell_points = CellPoints.at(np.arange(len(part.cells)), 0.3, 0.6 * (part.dim - 1))
+    expected = rigid_field(part.geometry(cell_points).points, centre)
+    assert part.motion(cell_points).apply(rigid)[:, :3] == pytest.approx(expected[:, :3], abs=2e-6)
 
 
 def test_slide_between_diaphragms_stores_no_energy():

@@ -63,7 +63,7 @@ def snapshot(model_file):
         names = names[-1:]
     grids = {name: results[name].to_pyvista() for name in names}
     document["fields"] = {name: _root_mean_squares(grid) for name, grid in grids.items()}
-    document["size"] = next(iter(results.values())).to_pyvista().length
+    document["size"] = results[next(iter(results))].to_pyvista().length if results else 1.0
     document["notes"] = len(document["notes"])
     return dict(_numbers(document))
 

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.analysis.post.probes import probe_gauges
+from thinwall.analysis.post.probes import locate_probes
 from thinwall.arrays import Floats, Ints, grouped, show
 from thinwall.assembly.constraints.free_motions import FreeMotions
-from thinwall.assembly.constraints.supports import support_rows
+from thinwall.assembly.constraints.supports import support_equations
 from thinwall.assembly.joins.box_ends import section_joins
 from thinwall.assembly.joins.hanging import hanging_contacts
 from thinwall.assembly.joins.sides import join_parts
-from thinwall.assembly.loads import Loads, gather_loads, weight
+from thinwall.assembly.loads import LoadCases, assemble_loads, weight
 from thinwall.assembly.quadrature import cell_rule, side_pieces, side_rule
 from thinwall.assembly.structure import Sides, Structure
+from thinwall.elements.protocol.capabilities import centroid_offsets
 from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError, about
 
@@ -37,14 +38,14 @@ class Inspection:
     bodies: list[Body]
     joins: list[str]
     free_edges: dict[str, tuple[Sides, float]]  # by group: the sides, and their length
-    loads: Loads
+    loads: LoadCases
     centre_of_mass: Floats | None
     fault: InputError | None  # a load that drives a free motion: the rest is still worth seeing
 
     def resultants(self) -> dict[str, Floats]:
         """fx..mz of each case and combination, about the origin."""
         totals = {case: np.zeros(6) for case in self.loads.cases}
-        for case, _, action in self.loads.actions:
+        for case, _, action in self.loads.forces:
             totals[self.loads.cases[case]] += action.forces.sum(axis=0)
             totals[self.loads.cases[case]][3:] += np.cross(action.points, action.forces[:, :3]).sum(axis=0)
         return {
@@ -55,13 +56,13 @@ class Inspection:
 
 def inspect(context: Context) -> Inspection:
     structure = Structure(context)
-    probe_gauges(structure, context.model.probes)
+    locate_probes(structure, context.model.probes)
     _look_up_groups(structure)
-    supports = [rows for kind in support_rows(structure) for rows in kind]
-    loads, bodies, fault = gather_loads(structure), _bodies(structure), None
+    supports = [rows for kind in support_equations(structure) for rows in kind]
+    loads, bodies, fault = assemble_loads(structure), _bodies(structure), None
     free = FreeMotions(structure, supports, join_parts(structure).links)
     try:
-        if context.model.analysis.type != "modal":
+        if context.needs.loads:
             free.refuse_driven(loads)
         free.note()
     except InputError as error:
@@ -83,7 +84,7 @@ def _bodies(structure: Structure) -> list[Body]:
     sizes = [np.zeros(len(cells)) for cells in structure.mesh.cells]
     for part in structure.parts:
         rule = cell_rule(part, np.arange(len(part.cells)))
-        sizes[part.dim][part.cells] = np.bincount(rule.places.rows, rule.weights, len(part.cells))
+        sizes[part.dim][part.cells] = np.bincount(rule.cell_points.local_cells, rule.weights, len(part.cells))
     bodies = []
     for section in structure.context.model.sections:
         seen = np.zeros(0, int)
@@ -103,7 +104,7 @@ def _centre_of_mass(structure: Structure) -> Floats | None:
     for part in structure.parts:
         action = weight(part, np.array([1.0, 0, 0]))
         total += action.forces[:, 0].sum()
-        moment += action.forces[:, 0] @ (action.points + part.centroids(action.places))
+        moment += action.forces[:, 0] @ (action.points + centroid_offsets(part, action.cell_points))
     return moment / total if total else None
 
 
@@ -113,7 +114,7 @@ def _body_of(structure: Structure, bodies: list[Body], sides: Sides) -> Ints:
         of_cell[body.dim][body.cells] = index
     found = np.zeros(len(sides), int)
     for _, part, which in structure.by_part(sides):
-        found[which] = of_cell[part.dim][part.cells[sides.rows[which]]]
+        found[which] = of_cell[part.dim][part.cells[sides.local_cells[which]]]
     return found
 
 
@@ -149,7 +150,7 @@ def _free_edges(structure: Structure, bodies: list[Body]) -> dict[str, tuple[Sid
     """Sides of plates with no neighbour and no support. An unexpected one is a crack in the mesh."""
     mesh, sides, (hanging, _) = structure.mesh, structure.sides, hanging_contacts(structure)
     keys, counts = np.unique(sides.key, return_counts=True)
-    held = [mesh.edge_keys(mesh.corners(1)[use.selection.cells[1]]) for use in structure.context.held]
+    held = [mesh.edge_keys(mesh.corners(1)[use.selection.cells[1]]) for use in structure.context.restraints]
     taken = np.concatenate([keys[counts > 1], hanging.follower.key, hanging.leader.key, *held])
     free = sides[(structure.dims[sides.part] == 2) & ~np.isin(sides.key, taken)]
     return {
@@ -160,6 +161,6 @@ def _free_edges(structure: Structure, bodies: list[Body]) -> dict[str, tuple[Sid
 
 def _length(structure: Structure, sides: Sides) -> float:
     return sum(
-        float(side_rule(part, *side_pieces(part, sides.rows[which], sides.side[which])).weights.sum())
+        float(side_rule(part, *side_pieces(part, sides.local_cells[which], sides.side[which])).weights.sum())
         for _, part, which in structure.by_part(sides)
     )

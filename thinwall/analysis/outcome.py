@@ -7,8 +7,8 @@ from typing import Any
 
 from thinwall.analysis.post.fields import Solution
 from thinwall.elements.protocol.family import Context
+from thinwall.model.analysis import Analysis
 from thinwall.model.errors import match
-from thinwall.model.model import Analysis
 
 ANALYSES = {  # each module has a METHOD, and is imported only when a model uses it
     "static": "thinwall.analysis.static",

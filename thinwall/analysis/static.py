@@ -7,15 +7,15 @@ import numpy as np
 
 from thinwall.analysis.outcome import Method, Outcome
 from thinwall.analysis.post.fields import Solution
-from thinwall.analysis.post.probes import Gauges, probe_gauges, probe_tables
+from thinwall.analysis.post.probes import ProbePoints, locate_probes, probe_tables
 from thinwall.arrays import Floats
-from thinwall.assembly.constraints.equations import Rows
-from thinwall.assembly.loads import Loads, gather_loads
+from thinwall.assembly.constraints.equations import SupportEquations
+from thinwall.assembly.loads import LoadCases, assemble_loads
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System, reactions
 from thinwall.elements.protocol.family import Context
+from thinwall.model.analysis import Static
 from thinwall.model.errors import InputError
-from thinwall.model.model import Static
 
 if TYPE_CHECKING:
     from thinwall.analysis.post.cuts import Cuts
@@ -29,14 +29,14 @@ class Statics:
 
     names: list[str]
     solution: Solution
-    loads: Loads
+    loads: LoadCases
     factors: Floats  # (cases, columns)
-    support_forces: list[tuple[Rows, Floats]]  # (sites, k, columns) in each support's rows
+    support_forces: list[tuple[SupportEquations, Floats]]  # (sites, k, columns) in each support's rows
 
 
 def solve_statics(system: System) -> Statics:
     structure = system.structure
-    loads = gather_loads(structure)
+    loads = assemble_loads(structure)
     terms = structure.context.model.case_factors()
     number = {case: row for row, case in enumerate(loads.cases)}
     factors = np.zeros((len(loads.cases), len(terms)))
@@ -61,9 +61,9 @@ def prepare_cuts(system: System) -> "Cuts | None":
     return Cuts(system)
 
 
-def case_tables(statics: Statics, gauges: Gauges, cuts: "Cuts | None") -> dict[str, dict[str, Any]]:
+def case_tables(statics: Statics, probe_points: ProbePoints, cuts: "Cuts | None") -> dict[str, dict[str, Any]]:
     """What results.json holds under "cases"."""
-    probes = probe_tables(statics.solution.structure.context.model.probes, gauges, statics.solution)
+    probes = probe_tables(statics.solution.structure.context.model.probes, probe_points, statics.solution)
     held, applied = reactions(statics.support_forces), statics.factors.T @ statics.loads.totals()
     cases: dict[str, dict[str, Any]] = {
         name: {
@@ -86,12 +86,12 @@ def run(context: Context) -> Outcome:
     if context.model.lanes:
         context.notes.append('A static analysis leaves the lanes empty. To load them, use type = "traffic".')
     structure = Structure(context)
-    gauges = probe_gauges(structure, context.model.probes)
+    probe_points = locate_probes(structure, context.model.probes)
     system = System(structure)
     cuts = prepare_cuts(system)
     statics = solve_statics(system)
     system.free.note()
-    tables = {"cases": case_tables(statics, gauges, cuts)}
+    tables = {"cases": case_tables(statics, probe_points, cuts)}
     return Outcome(statics.solution, statics.names, tables, system.method, details={"design": bool(cuts)})
 
 

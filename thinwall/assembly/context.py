@@ -5,13 +5,15 @@ from contextlib import suppress
 import numpy as np
 
 from thinwall.arrays import Floats, Ints
-from thinwall.elements.common.extrusions import with_sweep_axes
-from thinwall.elements.protocol.family import Context, Held, Loaded
-from thinwall.model.errors import InputError, about
-from thinwall.model.loads import Displacement
+from thinwall.elements.common.extrusions import with_extrusion_axes
+from thinwall.elements.protocol.family import AppliedLoad, Context, Restraint
+from thinwall.model.effects import Effect, Forces, ImposedMotion
+from thinwall.model.errors import InputError, Key, about
+from thinwall.model.fixity import Fixity
+from thinwall.model.loads import Load
 from thinwall.model.mesh import Mesh, Selection
 from thinwall.model.model import Model
-from thinwall.model.record import Vector
+from thinwall.model.record import Groups, Vector
 from thinwall.model.supports import Support
 from thinwall.model.tidy import align_normals, join_coincident
 
@@ -20,20 +22,20 @@ def build_context(model: Model, mesh: Mesh, notes: list[str]) -> Context:
     section_of, groups = _assign_sections(model, mesh)
     mesh = join_coincident(mesh, groups, model.join_coincident, notes)
     mesh = align_normals(mesh, np.flatnonzero(section_of[2] >= 0), notes)
-    held = [entry for index, support in enumerate(model.supports) for entry in _held(mesh, support, "supports", index)]
-    loaded = []
+    restraints, loads = [], []
+    for index, support in enumerate(model.supports):
+        restraints += _support_restraints(mesh, support, index)
     for index, load in enumerate(model.loads):
-        if isinstance(load, Displacement):
-            held += _held(mesh, load, "loads", index)
-            continue
-        with about("loads", index, "groups"):
-            selection = mesh.select(getattr(load, "groups", ()), load.dims)
-        loaded.append(Loaded(("loads", index), load, selection, _points(mesh, selection, getattr(load, "at", None))))
-    context = Context(model, mesh, section_of, held, loaded, notes)
+        for effect in load.effects():
+            if isinstance(effect, ImposedMotion):
+                restraints += _restraints(mesh, ("loads", index), effect.fixity, effect.groups)
+            else:
+                loads.append(_applied(mesh, ("loads", index), load, effect))
+    context = Context(model, mesh, section_of, restraints, loads, notes)
     _note_left_out(context)
-    if (model.cuts or model.diagrams or model.lanes) and model.analysis.type not in ("static", "influence", "traffic"):
+    if (model.cuts or model.diagrams or model.lanes) and not context.needs.section_forces:
         notes.append(f"A {model.analysis.type} analysis uses no cuts, diagrams or lanes.")
-    return with_sweep_axes(context)
+    return with_extrusion_axes(context)
 
 
 def _assign_sections(model: Model, mesh: Mesh) -> tuple[tuple[Ints, ...], list[Selection]]:
@@ -54,18 +56,31 @@ def _assign_sections(model: Model, mesh: Mesh) -> tuple[tuple[Ints, ...], list[S
     return section_of, groups
 
 
-def _held(mesh: Mesh, by: Support | Displacement, table: str, index: int) -> list[Held]:
-    key = (table, index)
-    name = by.name if isinstance(by, Support) else None
-    if isinstance(by, Support) and by.at:
-        return [Held(name or f"support_{index}", key, by, Selection(), np.array([by.at]))]
-    needs_edge = isinstance(by, Support) and by.type in ("simple", "diaphragm")
+def _support_restraints(mesh: Mesh, support: Support, index: int) -> list[Restraint]:
+    key = ("supports", index)
+    if support.at:
+        return [
+            Restraint(support.name or f"support_{index}", key, support.fixity(), Selection(), np.array([support.at]))
+        ]
+    return _restraints(mesh, key, support.fixity(), support.groups, support.name)
+
+
+def _restraints(mesh: Mesh, key: Key, fixity: Fixity, groups: Groups, name: str | None = None) -> list[Restraint]:
+    """One for each group. Without a `name`, each reaction is reported under its group's."""
+    dims = (0, 1) if fixity.follows_edge else (0, 1, 2)
     with about(*key, "groups"):
-        selections = [mesh.group(group, (0, 1) if needs_edge else (0, 1, 2)) for group in by.groups]
+        selections = [mesh.group(group, dims) for group in groups]
     return [
-        Held(name or str(group), key, by, selection, _points(mesh, selection, None))
-        for group, selection in zip(by.groups, selections)
+        Restraint(name or str(group), key, fixity, selection, _points(mesh, selection, None))
+        for group, selection in zip(groups, selections)
     ]
+
+
+def _applied(mesh: Mesh, key: Key, load: Load, effect: Effect) -> AppliedLoad[Effect]:
+    with about(*key, "groups"):
+        selection = mesh.select(effect.groups, effect.dims)
+    at = effect.at if isinstance(effect, Forces) else None
+    return AppliedLoad(key, load.case, effect, selection, _points(mesh, selection, at))
 
 
 def _points(mesh: Mesh, selection: Selection, at: Vector | None) -> Floats:
@@ -78,7 +93,7 @@ def _note_left_out(context: Context) -> None:
     # A line that only marks an edge, a support or a load is not meant to be a member.
     marks = context.section_of[1] >= 0
     marks[mesh.numbers[1] == 0] = True
-    for use in context.uses:
+    for use in context.restraints_and_loads:
         marks[use.selection.cells[1]] = True
     for path in [lane.path for lane in context.model.lanes] + [diagram.path for diagram in context.model.diagrams]:
         if isinstance(path, str | int):

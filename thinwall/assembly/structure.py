@@ -9,10 +9,11 @@ from scipy import sparse
 
 from thinwall.arrays import Floats, Ints, Sparse, grouped, length, runs, show
 from thinwall.columns import Columns
+from thinwall.elements.protocol.capabilities import HasHarmonics, PinJointed, SharesNodalDofs
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.locate import SNAP
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.elements.registry import family
 from thinwall.model import limits
 from thinwall.model.errors import InputError
@@ -30,26 +31,28 @@ class Table(Columns):
 
 
 @dataclass(frozen=True)
-class Sites(Table):
+class LocatedPoints(Table):
     """Places on any of the parts, each standing for one of some points."""
 
     point: Ints
-    rows: Ints
-    local: Floats
+    local_cells: Ints
+    natural: Floats
 
     @property
-    def places(self) -> Places:
-        return Places(self.rows, self.local)
+    def cell_points(self) -> CellPoints:
+        return CellPoints(self.local_cells, self.natural)
 
     @staticmethod
-    def on(part: int, places: Places) -> "Sites":
-        return Sites(np.full(len(places), part), np.arange(len(places)), places.rows, places.local)
+    def on(part: int, cell_points: CellPoints) -> "LocatedPoints":
+        return LocatedPoints(
+            np.full(len(cell_points), part), np.arange(len(cell_points)), cell_points.local_cells, cell_points.natural
+        )
 
     @staticmethod
-    def none() -> "Sites":
-        return Sites.on(0, Places.at(np.zeros(0, int), 0.0))
+    def none() -> "LocatedPoints":
+        return LocatedPoints.on(0, CellPoints.at(np.zeros(0, int), 0.0))
 
-    def first(self) -> "Sites":
+    def first(self) -> "LocatedPoints":
         """One site for each point."""
         return self[np.unique(self.point, return_index=True)[1]]
 
@@ -58,7 +61,7 @@ class Sites(Table):
 class Sides(Table):
     """Sides of cells, on any of the parts."""
 
-    rows: Ints
+    local_cells: Ints
     side: Ints
     ends: Ints  # (sides, 2) mesh nodes
     key: Ints  # equal for sides with the same ends
@@ -72,31 +75,33 @@ class Structure:
         self.parts: list[Part] = list(parts) or [
             part for element in elements for part in family(element).build(context)
         ]
-        self.ranks = np.array([part.join_rank for part in self.parts])
+        self.join_ranks = np.array([part.join_rank for part in self.parts])
         self.dims = np.array([part.dim for part in self.parts])
         # Where parts meet at a point: the highest join rank, then a surface, then a beam before a bar.
-        self.precedence = np.array([-4 * part.join_rank - 2 * part.dim - part.turns for part in self.parts])
-        self.unknowns, self.size = _number(self.parts)
-        _check_size(context, self.size)
-        self.nodes = np.zeros(self.size, int)
-        self.components, self.blocks = np.full(self.size, -1), np.full(self.size, -1)
+        self.precedence = np.array(
+            [-4 * part.join_rank - 2 * part.dim - (not isinstance(part, PinJointed)) for part in self.parts]
+        )
+        self.part_dofs, self.dof_count = _number(self.parts)
+        _check_size(context, self.dof_count)
+        self.dof_nodes = np.zeros(self.dof_count, int)
+        self.dof_components, self.dof_harmonics = np.full(self.dof_count, -1), np.full(self.dof_count, -1)
         self.part_of = tuple(np.full(len(cells), -1) for cells in self.mesh.cells)
-        self.row_of = tuple(np.full(len(cells), -1) for cells in self.mesh.cells)
-        for index, (part, unknowns) in enumerate(zip(self.parts, self.unknowns)):
-            self.nodes[unknowns] = part.nodes
-            if part.components is not None:
-                self.components[unknowns] = part.components
-            if part.blocks is not None:
-                self.blocks[unknowns] = part.blocks
+        self.local_cell_of = tuple(np.full(len(cells), -1) for cells in self.mesh.cells)
+        for index, (part, unknowns) in enumerate(zip(self.parts, self.part_dofs)):
+            self.dof_nodes[unknowns] = part.dof_nodes
+            if isinstance(part, SharesNodalDofs):
+                self.dof_components[unknowns] = part.dof_components
+            if isinstance(part, HasHarmonics):
+                self.dof_harmonics[unknowns] = part.dof_harmonics
             self.part_of[part.dim][part.cells] = index
-            self.row_of[part.dim][part.cells] = np.arange(len(part.cells))
+            self.local_cell_of[part.dim][part.cells] = np.arange(len(part.cells))
 
     @cached_property
-    def positions(self) -> Floats:
+    def dof_positions(self) -> Floats:
         """(unknowns, 3): about where each acts."""
-        positions = np.zeros((self.size, 3))
-        for part, unknowns in zip(self.parts, self.unknowns):
-            positions[unknowns] = part.positions
+        positions = np.zeros((self.dof_count, 3))
+        for part, unknowns in zip(self.parts, self.part_dofs):
+            positions[unknowns] = part.dof_positions
         return positions
 
     def assemble(self, matrices: Sequence[Sparse]) -> Sparse:
@@ -105,12 +110,14 @@ class Structure:
         for index, matrix in enumerate(matrices):
             matrix = self.widen(index, matrix)
             if not self._is_whole(index):
-                counts = np.zeros(self.size, int)
-                counts[self.unknowns[index]] = np.diff(matrix.indptr)
-                if (np.diff(self.unknowns[index]) < 0).any():
-                    matrix = matrix[np.argsort(self.unknowns[index])]
+                counts = np.zeros(self.dof_count, int)
+                counts[self.part_dofs[index]] = np.diff(matrix.indptr)
+                if (np.diff(self.part_dofs[index]) < 0).any():
+                    matrix = matrix[np.argsort(self.part_dofs[index])]
                 pointers = np.append(0, np.cumsum(counts)).astype(matrix.indices.dtype)
-                matrix = sparse.csr_array((matrix.data, matrix.indices, pointers), shape=(self.size, self.size))
+                matrix = sparse.csr_array(
+                    (matrix.data, matrix.indices, pointers), shape=(self.dof_count, self.dof_count)
+                )
             total = matrix if total is None else total + matrix
         return total
 
@@ -119,18 +126,18 @@ class Structure:
         matrix = sparse.csr_array(matrix)
         if self._is_whole(part):
             return matrix
-        columns = self.unknowns[part].astype(matrix.indices.dtype)[matrix.indices]
-        return sparse.csr_array((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], self.size))
+        columns = self.part_dofs[part].astype(matrix.indices.dtype)[matrix.indices]
+        return sparse.csr_array((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], self.dof_count))
 
     def _is_whole(self, part: int) -> bool:
-        return len(self.parts) == 1 and self.parts[part].components is None
+        return len(self.parts) == 1 and not isinstance(self.parts[part], SharesNodalDofs)
 
     def cells_by_part(self, selection: Selection, dim: int) -> Iterator[tuple[int, Ints]]:
         """The rows that a selection takes from each part. Cells in no section are passed over."""
         cells = selection.cells[dim]
         for part, which in grouped(self.part_of[dim][cells]):
             if part >= 0:
-                yield part, self.row_of[dim][cells[which]]
+                yield part, self.local_cell_of[dim][cells[which]]
 
     @cached_property
     def sides(self) -> Sides:
@@ -151,7 +158,7 @@ class Structure:
         line, step = runs(stop - start)
         return self.sides[start[line] + step], lines[first[start == stop]]
 
-    def find(self, points: Floats, within: Selection | None = None) -> Sites:
+    def find(self, points: Floats, within: Selection | None = None) -> LocatedPoints:
         """The nearest places to each point: several on a side or a junction, none if it is off the structure.
 
         They are sorted by point and then by precedence.
@@ -163,22 +170,31 @@ class Structure:
             raise InputError("the group has no cell that is in a section. Name a group of the structure.")
         tables, distances = [], []
         for index, rows in chosen:
-            hits = self.parts[index].locate(points, rows)
-            hits = hits[hits.distance <= self.parts[index].reach[hits.places.rows]]
-            tables.append(Sites(np.full(len(hits.point), index), hits.point, hits.places.rows, hits.places.local))
-            distances.append(hits.distance)
-        sites, distance = Sites.joined(tables), np.concatenate(distances)
+            projections = self.parts[index].locate(points, rows)
+            projections = projections[
+                projections.distance <= self.parts[index].reach[projections.cell_points.local_cells]
+            ]
+            tables.append(
+                LocatedPoints(
+                    np.full(len(projections.point), index),
+                    projections.point,
+                    projections.cell_points.local_cells,
+                    projections.cell_points.natural,
+                )
+            )
+            distances.append(projections.distance)
+        located, distance = LocatedPoints.joined(tables), np.concatenate(distances)
         least = np.full(len(points), np.inf)
-        np.minimum.at(least, sites.point, distance)
-        sites = sites[distance**2 <= least[sites.point] ** 2 + (SNAP * self.mesh.size) ** 2]
-        return sites[np.lexsort((self.precedence[sites.part], sites.point))]
+        np.minimum.at(least, located.point, distance)
+        located = located[distance**2 <= least[located.point] ** 2 + (SNAP * self.mesh.size) ** 2]
+        return located[np.lexsort((self.precedence[located.part], located.point))]
 
-    def locate(self, points: Floats, within: Selection | None = None) -> Sites:
+    def locate(self, points: Floats, within: Selection | None = None) -> LocatedPoints:
         """As `find`, but a point off the structure is an error."""
-        sites = self.find(points, within)
-        if len(lost := np.setdiff1d(np.arange(len(points)), sites.point)):
+        located = self.find(points, within)
+        if len(lost := np.setdiff1d(np.arange(len(points)), located.point)):
             raise self.stray(points[lost[0]], within)
-        return sites
+        return located
 
     def stray(self, point: Floats, within: Selection | None) -> InputError:
         cells = within or Selection(tuple(np.flatnonzero(of >= 0) for of in self.part_of))
@@ -197,7 +213,7 @@ class Structure:
 
 def _check_size(context: Context, unknowns: int) -> None:
     model = context.model
-    columns = max(len(model.cases) + len(model.combinations), model.analysis.wanted_modes)
+    columns = max(len(model.cases) + len(model.combinations), context.needs.modes)
     limits.check("unknowns", unknowns)
     limits.check("unknowns times cases or modes", unknowns * columns)
     limits.check("probes times cases", len(model.probes) * columns)
@@ -205,9 +221,12 @@ def _check_size(context: Context, unknowns: int) -> None:
 
 def _number(parts: Sequence[Part]) -> tuple[list[Ints], int]:
     """Each part's unknowns in the whole. Private ones come first, in order; nodal ones are shared by node."""
-    private = [np.ones(part.size, bool) if part.components is None else part.components < 0 for part in parts]
+    private = [
+        np.ones(part.dof_count, bool) if not isinstance(part, SharesNodalDofs) else part.dof_components < 0
+        for part in parts
+    ]
     keys = [
-        np.zeros(0, int) if part.components is None else (6 * part.nodes + part.components)[~own]
+        np.zeros(0, int) if not isinstance(part, SharesNodalDofs) else (6 * part.dof_nodes + part.dof_components)[~own]
         for part, own in zip(parts, private)
     ]
     shared = np.unique(np.concatenate(keys))

@@ -7,12 +7,13 @@ from scipy import sparse
 from scipy.linalg import qr
 
 from thinwall.arrays import Floats, Mask, Sparse, length, show
-from thinwall.assembly.constraints.equations import Rows, stacked
+from thinwall.assembly.constraints.equations import SupportEquations, stacked
 from thinwall.assembly.constraints.free_motions import FreeMotions
-from thinwall.assembly.constraints.supports import support_rows
+from thinwall.assembly.constraints.supports import support_equations
 from thinwall.assembly.joins.sides import join_parts
-from thinwall.assembly.loads import Loads
+from thinwall.assembly.loads import LoadCases
 from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.capabilities import UnsymmetricStiffness
 from thinwall.linalg.elimination import Elimination, congruence
 from thinwall.linalg.schur import Schur, crosses_blocks, lift
 from thinwall.linalg.solvers import Factor, Indefinite, Ordering, factorise
@@ -32,25 +33,30 @@ class System:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self.rigid_rows, self.spring_rows = support_rows(structure)
+        self.rigid_supports, self.spring_supports = support_equations(structure)
         self.joins = join_parts(structure)
-        self.free = FreeMotions(structure, [*self.rigid_rows, *self.spring_rows], self.joins.links)
-        self.symmetric = all(part.symmetric for part in structure.parts)
+        self.free = FreeMotions(structure, [*self.rigid_supports, *self.spring_supports], self.joins.links)
+        self.symmetric = not any(isinstance(part, UnsymmetricStiffness) for part in structure.parts)
         self.parts_stiffness = structure.assemble([part.stiffness() for part in structure.parts])
-        for rows in self.joins.ripples:
+        for rows in self.joins.gap_springs:
             self.parts_stiffness = self.parts_stiffness + sparse.csr_array(rows.T @ rows)
 
-        held, springs = stacked(self.rigid_rows, structure.size), stacked(self.spring_rows, structure.size)
-        ties = [tie.matrix for tie in self.joins.ties]
-        self._blocked, self._G = structure.blocks >= 0, None
-        if any(self._blocked[m.indices].any() for m in (springs, *ties)) or crosses_blocks(held, structure.blocks):
+        held, springs = (
+            stacked(self.rigid_supports, structure.dof_count),
+            stacked(self.spring_supports, structure.dof_count),
+        )
+        ties = [tie.matrix for tie in self.joins.constraints]
+        self._blocked, self._G = structure.dof_harmonics >= 0, None
+        if any(self._blocked[m.indices].any() for m in (springs, *ties)) or crosses_blocks(
+            held, structure.dof_harmonics
+        ):
             self._G, (held, springs, *ties) = lift([held, springs, *ties], self._blocked)
         self._size = held.shape[1]
         self._held, self._springs = held, springs
-        self._rates = np.concatenate([[], *(rows.values.ravel() for rows in self.spring_rows)])
-        self._positions = self._extended(structure.positions)
+        self._rates = np.concatenate([[], *(rows.values.ravel() for rows in self.spring_supports)])
+        self._positions = self._extended(structure.dof_positions)
         if self._G is not None:
-            self._positions[structure.size :] = structure.positions[self._blocked].mean(axis=0)
+            self._positions[structure.dof_count :] = structure.dof_positions[self._blocked].mean(axis=0)
         self._ordering = Ordering()
         self._eliminate(ties)
 
@@ -62,9 +68,9 @@ class System:
         softness = 1 / np.sqrt(np.where(diagonal > 0, diagonal, np.median(diagonal[diagonal > 0])))
         independent = np.ones(self._size, bool)
         self._joined: Sparse | None = None
-        for tie, rows in zip(self.joins.ties, ties):
+        for tie, rows in zip(self.joins.constraints, ties):
             followers = self._extended(tie.followers)
-            followers[self.structure.size :] = (tie.followers & self._blocked).any()
+            followers[self.structure.dof_count :] = (tie.followers & self._blocked).any()
             step = Elimination(self._after_joins(rows), softness, self._positions, followers)
             independent[step.dependent] = False
             self._joined = self._after_joins(step.projector(), first=False)
@@ -72,7 +78,7 @@ class System:
         independent[self._supports.dependent] = False
         if self.free.motions:
             # Any unknowns that the free motions move will do to hold them; the stiffest disturb the matrix least.
-            usable = np.flatnonzero(independent[: self.structure.size] & ~self._blocked)
+            usable = np.flatnonzero(independent[: self.structure.dof_count] & ~self._blocked)
             order = qr((self.free.vectors[usable] / softness[usable, None]).T, mode="r", pivoting=True)[1]
             independent[usable[order[: len(self.free.motions)]]] = False
         self.independent = np.flatnonzero(independent)
@@ -95,7 +101,7 @@ class System:
     def with_springs(self, matrix: Sparse) -> Sparse:
         """A matrix of the parts, plus the supports' springs."""
         matrix = self._widened(matrix)
-        if not self.spring_rows:
+        if not self.spring_supports:
             return matrix
         return matrix + sparse.csr_array(self._springs.T @ (self._springs * self._rates[:, None]))
 
@@ -114,7 +120,7 @@ class System:
 
     def expand(self, independent: Floats) -> Floats:
         """The structure's unknowns (unknowns, cases) from the independent ones."""
-        return (self.basis @ independent)[: self.structure.size]
+        return (self.basis @ independent)[: self.structure.dof_count]
 
     def restrict(self, forces: Floats) -> Floats:
         """Forces on the structure's unknowns, as forces on the independent ones."""
@@ -135,7 +141,7 @@ class System:
 
         if self._G is None:
             return plain(reduced, slice(None))
-        count = self.structure.size
+        count = self.structure.dof_count
         blocked = self._extended(self._blocked)[self.independent]
         return Schur(reduced, blocked, self._G @ self.basis[:count], self.basis[count:], plain)
 
@@ -180,20 +186,20 @@ class System:
         batched = "uncoupled harmonics in one batch, by " if self._blocked.any() else ""
         return batched + self.factor.method
 
-    def solve(self, loads: Loads) -> tuple[Floats, list[tuple[Rows, Floats]]]:
+    def solve(self, loads: LoadCases) -> tuple[Floats, list[tuple[SupportEquations, Floats]]]:
         """The unknowns (unknowns, cases), and the force (sites, k, cases) in each support's rows."""
         self.free.refuse_driven(loads)
-        count, cases = self.structure.size, len(loads.cases)
-        preload = np.concatenate([np.zeros((0, cases)), *(rows.offsets(loads) for rows in self.spring_rows)])
+        count, cases = self.structure.dof_count, len(loads.cases)
+        preload = np.concatenate([np.zeros((0, cases)), *(rows.offsets(loads) for rows in self.spring_supports)])
         unknowns, forces = self._respond(loads.vectors, self._imposed(loads), preload)
         in_springs = -self._rates[:, None] * (self._springs @ unknowns + preload)
-        held = [*self.held_forces(self._internal(unknowns) - forces), *_by_rows(self.spring_rows, in_springs)]
+        held = [*self.support_forces(self._internal(unknowns) - forces), *_by_rows(self.spring_supports, in_springs)]
         self._check_balance(loads, held)
         return self.free.remove(unknowns[:count], loads), held
 
     def displaced(self, forces: Floats, targets: Floats, preload: Floats) -> Floats:
         """The unknowns under `forces`, with the rigid rows as near `targets` as can be, and the springs stretched."""
-        return self._respond(forces, self._offsets(targets), preload)[0][: self.structure.size]
+        return self._respond(forces, self._offsets(targets), preload)[0][: self.structure.dof_count]
 
     def _respond(self, forces: Floats, imposed: Floats, preload: Floats) -> tuple[Floats, Floats]:
         """The extended unknowns, and the forces on them from all but the rigid supports and the joins."""
@@ -202,8 +208,8 @@ class System:
             forces -= self._springs.T @ (self._rates[:, None] * preload)
         right = self._gather @ (forces - self._internal(imposed) if imposed.any() else forces)
         if isinstance(self.factor, Schur):
-            independent, coupling = self.factor.solve_with_gap(right, imposed[self.structure.size :])
-            forces[self.structure.size :] += coupling
+            independent, coupling = self.factor.solve_with_gap(right, imposed[self.structure.dof_count :])
+            forces[self.structure.dof_count :] += coupling
         else:
             independent = self.factor.solve(right)
         return self.basis @ independent + imposed, forces
@@ -214,13 +220,13 @@ class System:
         offsets = self._supports.offsets(targets)
         return offsets if self._joined is None else self._joined @ offsets
 
-    def _check_balance(self, loads: Loads, held: list[tuple[Rows, Floats]]) -> None:
+    def _check_balance(self, loads: LoadCases, held: list[tuple[SupportEquations, Floats]]) -> None:
         """The loads are summed apart from the equations, so this catches a fault anywhere between."""
         by_name = np.array([*reactions(held).values(), loads.totals().T])
         gross = abs(by_name).sum(axis=(0, 1))
-        for case, _, action in loads.actions:
+        for case, _, action in loads.forces:
             gross[case] += abs(action.forces[:, :3]).sum() + abs(action.forces[:, 3:]).sum() / self.structure.mesh.size
-        pushed = np.isin(np.arange(len(gross)), [case for case, _, _ in loads.actions])
+        pushed = np.isin(np.arange(len(gross)), [case for case, _, _ in loads.forces])
         misfit = abs(by_name.sum(axis=0)).max(axis=0) / np.where(pushed & (gross > 0), gross, np.inf)
         if misfit.max(initial=0) > _UNBALANCED:
             self.structure.context.notes.append(
@@ -228,43 +234,48 @@ class System:
                 f"{misfit.max():.2%} of their sizes. Do not rely on it before you have cross-checked it with shells."
             )
 
-    def held_forces(self, residual: Floats) -> list[tuple[Rows, Floats]]:
+    def support_forces(self, residual: Floats) -> list[tuple[SupportEquations, Floats]]:
         """The forces in the rigid supports' rows, from internal less external forces (unknowns, cases)."""
         residual = self._extended(residual)
         multipliers = self._supports.multipliers(residual if self._joined is None else self._joined.T @ residual)
-        return _by_rows(self.rigid_rows, multipliers)
+        return _by_rows(self.rigid_supports, multipliers)
 
     def _internal(self, unknowns: Floats) -> Floats:
-        in_parts = self._extended(self.parts_stiffness @ unknowns[: self.structure.size])
-        if not self.spring_rows:
+        in_parts = self._extended(self.parts_stiffness @ unknowns[: self.structure.dof_count])
+        if not self.spring_supports:
             return in_parts
         return in_parts + self._springs.T @ (self._rates[:, None] * (self._springs @ unknowns))
 
-    def imposed(self, loads: Loads) -> Floats:
+    def imposed(self, loads: LoadCases) -> Floats:
         """Unknowns (unknowns, cases) that meet the imposed displacements."""
-        return self._imposed(loads)[: self.structure.size]
+        return self._imposed(loads)[: self.structure.dof_count]
 
-    def _imposed(self, loads: Loads) -> Floats:
-        targets = np.concatenate([np.zeros((0, len(loads.cases))), *(rows.targets(loads) for rows in self.rigid_rows)])
+    def _imposed(self, loads: LoadCases) -> Floats:
+        targets = np.concatenate(
+            [np.zeros((0, len(loads.cases))), *(rows.targets(loads) for rows in self.rigid_supports)]
+        )
         imposed = self._offsets(targets)
-        if not any(rows.values.any() for rows in self.rigid_rows):
+        if not any(rows.values.any() for rows in self.rigid_supports):
             return imposed
         # Rotations are compared with displacements as what they do over the structure's size.
-        arms = np.concatenate([length(rows.directions[..., 3:]).ravel() for rows in self.rigid_rows])
+        arms = np.concatenate([length(rows.directions[..., 3:]).ravel() for rows in self.rigid_supports])
         weights = np.where(arms > 0, self.structure.mesh.size / np.maximum(arms, 1e-300), 1.0)
         misfit = abs(self._held @ imposed - targets) * weights[:, None]
-        if misfit.max() > 1e-3 * abs(np.concatenate([rows.values.ravel() for rows in self.rigid_rows]) * weights).max():
-            rows, gaps = max(_by_rows(self.rigid_rows, misfit), key=lambda entry: entry[1].max(initial=0))
+        if (
+            misfit.max()
+            > 1e-3 * abs(np.concatenate([rows.values.ravel() for rows in self.rigid_supports]) * weights).max()
+        ):
+            rows, gaps = max(_by_rows(self.rigid_supports, misfit), key=lambda entry: entry[1].max(initial=0))
             raise InputError(
-                f'an imposed displacement conflicts with another, or with a support, on "{rows.held.name}" near '
+                f'an imposed displacement conflicts with another, or with a support, on "{rows.restraint.name}" near '
                 f"{show(rows.points[gaps.max(axis=(1, 2)).argmax()])}. Hold each component there in one way only: "
                 "a displacement load holds its components at zero in the other cases by itself.",
-                *rows.held.key,
+                *rows.restraint.key,
             )
         return imposed
 
 
-def _by_rows(rows: list[Rows], values: Floats) -> list[tuple[Rows, Floats]]:
+def _by_rows(rows: list[SupportEquations], values: Floats) -> list[tuple[SupportEquations, Floats]]:
     stops = np.cumsum([entry.values.size for entry in rows], dtype=int)
     return [
         (entry, values[stop - entry.values.size : stop].reshape(*entry.values.shape, values.shape[1]))
@@ -272,10 +283,10 @@ def _by_rows(rows: list[Rows], values: Floats) -> list[tuple[Rows, Floats]]:
     ]
 
 
-def reactions(forces: list[tuple[Rows, Floats]]) -> dict[str, Floats]:
+def reactions(forces: list[tuple[SupportEquations, Floats]]) -> dict[str, Floats]:
     """The force (3, cases) that each support exerts on the structure, by name."""
     totals: dict[str, Floats] = {}
     for rows, amounts in forces:
         force = np.tensordot(rows.directions[..., :3], amounts, ([0, 1], [0, 1]))
-        totals[rows.held.name] = totals.get(rows.held.name, 0.0) + force
+        totals[rows.restraint.name] = totals.get(rows.restraint.name, 0.0) + force
     return totals

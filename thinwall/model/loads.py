@@ -1,35 +1,42 @@
-"""Loads. Each belongs to one case."""
+"""The kinds of load. Each checks its own keys, and says what it applies as effects (see effects.py)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
-from thinwall.arrays import Floats
+from thinwall.model.effects import (
+    ALONG_CURVES,
+    AT_POINTS,
+    OVER_SURFACES,
+    Effect,
+    Forces,
+    FreeStrain,
+    ImposedMotion,
+    Weight,
+)
 from thinwall.model.errors import InputError
-from thinwall.model.frames import Box, Frame, Profile, axes_of
+from thinwall.model.fixity import Component, Fixity, check_components
+from thinwall.model.frames import Box, Frame, Profile
 from thinwall.model.record import Groups, Record, Vector
-from thinwall.model.supports import Component, check_components
+from thinwall.model.sections import Section
 
 
 @dataclass(frozen=True, kw_only=True)
 class Load(Record):
+    """One entry of `[[loads]]`. It belongs to one load case."""
+
     type: ClassVar[str]  # its name in the model file
-    dims: ClassVar[tuple[int, ...]] = ()  # the dimensions that its groups may have
 
     case: str = "load"
 
+    def effects(self) -> Sequence[Effect]:
+        """What it applies, and where."""
+        raise NotImplementedError
+
     def require_any(self, *names: str) -> None:
+        """Refuses a load that has none of these keys."""
         if not self.given(*names):
             raise InputError(f"a {self.type} load needs {' or '.join(names)}. Add it.")
-
-
-def _in_global_axes(force: Vector | None, moment: Vector | None, frame: Frame | None, points: Floats) -> Floats:
-    components = np.array([force or (0, 0, 0), moment or (0, 0, 0)], float)
-    if frame is None:
-        return np.tile(components.ravel(), (len(points), 1))
-    return (components @ axes_of(frame, points)).reshape(-1, 6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +44,6 @@ class PointLoad(Load):
     """A force and a moment at the point `at`, or at each point of `groups`."""
 
     type = "point"
-    dims = (0,)
 
     at: Vector | None = None
     groups: Groups = ()
@@ -49,9 +55,12 @@ class PointLoad(Load):
         self.require_one("at", "groups")
         self.require_any("force", "moment")
 
-    def intensity(self, points: Floats) -> Floats:
-        """(points, fx..mz)."""
-        return _in_global_axes(self.force, self.moment, self.frame, points)
+    def effects(self) -> list[Effect]:
+        return [
+            Forces(
+                dim=AT_POINTS, groups=self.groups, at=self.at, force=self.force, moment=self.moment, frame=self.frame
+            )
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +73,17 @@ class SpreadLoad(Load):
     within: Box | None = None
     profile: Profile | None = None
 
-    def profiled(self, values: Floats, points: Floats) -> Floats:
-        return values * self.profile.factor(points)[:, None] if self.profile else values
+    def _spread(self, dim: int, moment: Vector | None = None, pressure: float | None = None) -> Forces:
+        return Forces(
+            dim=dim,
+            groups=self.groups,
+            force=self.force,
+            moment=moment,
+            pressure=pressure,
+            frame=self.frame,
+            within=self.within,
+            profile=self.profile,
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +91,6 @@ class LineLoad(SpreadLoad):
     """A force and a moment per length of curve."""
 
     type = "line"
-    dims = (1,)
 
     moment: Vector | None = None
 
@@ -81,8 +98,8 @@ class LineLoad(SpreadLoad):
         self.require_any("groups")
         self.require_any("force", "moment")
 
-    def intensity(self, points: Floats) -> Floats:
-        return self.profiled(_in_global_axes(self.force, self.moment, self.frame, points), points)
+    def effects(self) -> list[Effect]:
+        return [self._spread(ALONG_CURVES, moment=self.moment)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +107,6 @@ class SurfaceLoad(SpreadLoad):
     """A force per area, or a pressure against the normal."""
 
     type = "surface"
-    dims = (2,)
 
     pressure: float | None = None
 
@@ -100,11 +116,8 @@ class SurfaceLoad(SpreadLoad):
         if self.frame and self.pressure is not None:
             raise InputError("a pressure follows the normal, so a frame means nothing to it. Remove it.", "frame")
 
-    def intensity(self, points: Floats, normals: Floats) -> Floats:
-        values = _in_global_axes(self.force, None, self.frame, points)
-        if self.pressure:
-            values[:, :3] = -self.pressure * normals
-        return self.profiled(values, points)
+    def effects(self) -> list[Effect]:
+        return [self._spread(OVER_SURFACES, pressure=self.pressure)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,13 +128,15 @@ class Gravity(Load):
 
     acceleration: Vector
 
+    def effects(self) -> list[Effect]:
+        return [Weight(acceleration=self.acceleration)]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Displacement(Load):
     """Imposed components of motion, which are held at zero in the other cases."""
 
     type = "displacement"
-    dims = (0, 1, 2)
 
     groups: Groups
     values: Mapping[Component, float]
@@ -132,13 +147,16 @@ class Displacement(Load):
         self.require_any("values")
         check_components(list(self.values), self.frame)
 
+    def effects(self) -> list[Effect]:
+        fixity = Fixity.of_names(self.values, self.frame, case=self.case)
+        return [ImposedMotion(groups=self.groups, fixity=fixity)]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Temperature(Load):
     """A uniform `change`, and a `gradient` per length along the normal (along local z in a beam)."""
 
     type = "temperature"
-    dims = (1, 2)
 
     groups: Groups
     change: float | None = None
@@ -147,6 +165,10 @@ class Temperature(Load):
     def check(self) -> None:
         self.require_any("groups")
         self.require_any("change", "gradient")
+
+    def effects(self) -> list[Effect]:
+        change, gradient = self.change or 0.0, self.gradient or 0.0
+        return [FreeStrain(groups=self.groups, uniform=change, gradient=gradient, factor=Section.expansion)]
 
 
 LOADS = {kind.type: kind for kind in (PointLoad, LineLoad, SurfaceLoad, Gravity, Displacement, Temperature)}

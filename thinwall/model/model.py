@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any
 
+from thinwall.model.analysis import Analysis, Static
 from thinwall.model.cuts import Cut, Diagram
 from thinwall.model.errors import InputError, about, match
 from thinwall.model.loads import Load
@@ -22,34 +23,6 @@ class Probe(Record):
     group: GroupName | None = None
     axis: Direction | None = None
     normal: Direction | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Analysis(Record):
-    """What to compute. Each analysis adds its own keys in a subclass."""
-
-    type: ClassVar[str]  # its name in the model file
-
-    @property
-    def wanted_modes(self) -> int:
-        """How many modes it reports."""
-        return 0
-
-    @property
-    def imperfect_mode(self) -> int | None:
-        """The number of the buckling mode that is its initial shape."""
-        return None
-
-    @property
-    def large_rotations(self) -> bool:
-        return False
-
-
-@dataclass(frozen=True, kw_only=True)
-class Static(Analysis):
-    """Linear statics, for every case and combination."""
-
-    type = "static"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,10 @@ def report(found: Inspection) -> str:
     ]
     totals = {case: dict(zip(_FORCES + _MOMENTS, values)) for case, values in found.resultants().items()}
     blocks = [
-        [*filter(None, [context.model.title]), f"{context.model.analysis.type} analysis, {structure.size:,} unknowns"],
+        [
+            *filter(None, [context.model.title]),
+            f"{context.model.analysis.type} analysis, {structure.dof_count:,} unknowns",
+        ],
         _listed("Groups", _groups(context)),
         _listed("Parts", [part.description for part in structure.parts]),
         _listed("Joins between parts", found.joins),

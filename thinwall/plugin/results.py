@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 import thinwall
 from thinwall.analysis.outcome import Outcome
-from thinwall.analysis.post.probes import find_points, gauges
+from thinwall.analysis.post.probes import find_points, probe_points
 from thinwall.arrays import Floats
 from thinwall.io.results.output import FORMAT, file_stems, staged, write_fields, write_json
 from thinwall.io.results.sampling import Picture
@@ -47,14 +47,14 @@ class Case:
         if where.shape[-1:] != (3,) or not where.size or not np.isfinite(where).all():
             raise InputError(f"expected finite points of shape (..., 3), found shape {where.shape}.", "points")
         flat = where.reshape(-1, 3)
-        sites = find_points(structure, flat, group)
-        for lost in np.setdiff1d(np.arange(len(flat)), sites.point)[:1]:
+        located = find_points(structure, flat, group)
+        for lost in np.setdiff1d(np.arange(len(flat)), located.point)[:1]:
             raise structure.stray(flat[lost], None if group is None else structure.mesh.group(group, (1, 2)))
         axes, normals = (
             np.broadcast_to(np.asarray(0.0 if given is None else given, float), where.shape).reshape(-1, 3)
             for given in (axis, normal)
         )
-        fields = gauges(structure, sites, axes, normals).read(solution)
+        fields = probe_points(structure, located, axes, normals).read(solution)
         return fields[match(name, fields, "field")].reshape(where.shape[:-1])[()]
 
     def to_pyvista(self) -> Any:
@@ -105,7 +105,7 @@ class Results(Mapping[str, Case]):
         structure = self._outcome.solution.structure
         model = structure.context.model
         head = {"format": FORMAT, "version": thinwall.__version__, "title": model.title}
-        run = {"analysis": model.analysis.type, "unknowns": structure.size, "seconds": dict(self.seconds)}
+        run = {"analysis": model.analysis.type, "unknowns": structure.dof_count, "seconds": dict(self.seconds)}
         return head | run | self._outcome.tables | {"notes": list(self.notes)}
 
     def summary(self) -> str:

@@ -10,7 +10,7 @@ import thinwall as tw
 from tests.analysis.design.bridges import beam, box_girder, down, slab
 from thinwall.analysis.influence import all_owners
 from thinwall.analysis.influence.adjoint import DOWN, Surfaces
-from thinwall.analysis.post.probes import probe_gauges
+from thinwall.analysis.post.probes import locate_probes
 from thinwall.analysis.static import case_tables, prepare_cuts, solve_statics
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
@@ -63,11 +63,11 @@ def curved_case(_):
 def test_the_adjoint_gives_what_the_load_does(case, element):
     model, points = case(element)
     structure = Structure(prepare(replace(model, loads=[down(at, case=str(k)) for k, at in enumerate(points)])))
-    system, gauges = System(structure), probe_gauges(structure, model.probes)
+    system, probe_points = System(structure), locate_probes(structure, model.probes)
     cuts = prepare_cuts(system)
-    owners, cases = all_owners(system, gauges, cuts), case_tables(solve_statics(system), gauges, cuts)
-    surfaces, sites = Surfaces(system, owners), structure.locate(np.array(points, float)).first()
-    values = surfaces.under(0, sites.places, np.tile(DOWN, (len(points), 1)))
+    owners, cases = all_owners(system, probe_points, cuts), case_tables(solve_statics(system), probe_points, cuts)
+    surfaces, located = Surfaces(system, owners), structure.locate(np.array(points, float)).first()
+    values = surfaces.under(0, located.cell_points, np.tile(DOWN, (len(points), 1)))
     for owner, columns in zip(owners, surfaces.columns):
         direct = np.array([[table[owner.kind][owner.name][name] for name in owner.fields] for table in cases.values()])
         kinds = np.array([name[0] for name in owner.fields])

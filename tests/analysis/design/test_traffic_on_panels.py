@@ -10,8 +10,8 @@ from tests.analysis.design.bridges import slab
 from tests.elements.large_quad.plates import PLYWOOD
 from tests.models import CASES, STEEL
 from thinwall.assembly.structure import Structure
-from thinwall.elements.protocol.loads import Action
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.plugin.api import prepare
 
 SKEW_DECK = CASES / "bridge/skew-deck/model.toml"
@@ -25,14 +25,14 @@ def test_many_loads_at_once_are_each_load_alone(material):
     model = replace(model, sections=[replace(model.sections[0], material=material, axis=(2, 1, 0))])
     part, random = Structure(prepare(model)).parts[0], np.random.default_rng(0)
     local = np.array([[0.3, 0.4], [0.7, 0.6], [0.5, 1e-3], [0.99, 0.98], [0.2, 0], [0.1, 0.8]])
-    places = Places.at(np.array([0, 0, 0, 1, 1, 1]), *local.T)
-    read = Places.at(np.array([0, 0, 1]), np.array([0.3, 0.6, 0.75]), np.array([0.4, 1, 0.5]))
-    points, forces, count = part.geometry(places).points, random.normal(size=(6, 6)), 6 + len(part.fields)
-    loadings = [part.load(Action(0, places[[k]], points[[k]], forces[[k]])) for k in range(6)]
-    loads, none = Action(0, places, points, forces), np.zeros((3, count, part.size))
-    vectors = part.influence(loads, np.eye(part.size), read, none)
+    cell_points = CellPoints.at(np.array([0, 0, 0, 1, 1, 1]), *local.T)
+    read = CellPoints.at(np.array([0, 0, 1]), np.array([0.3, 0.6, 0.75]), np.array([0.4, 1, 0.5]))
+    points, forces, count = part.geometry(cell_points).points, random.normal(size=(6, 6)), 6 + len(part.fields)
+    loadings = [part.load(PartLoad(0, cell_points[[k]], points[[k]], forces[[k]])) for k in range(6)]
+    loads, none = PartLoad(0, cell_points, points, forces), np.zeros((3, count, part.dof_count))
+    vectors = part.influence(loads, np.eye(part.dof_count), read, none)
     each = np.eye(3 * count).reshape(3, count, -1)
-    fields = part.influence(loads, np.zeros((part.size, 3 * count)), read, each).reshape(6, 3, count)
+    fields = part.influence(loads, np.zeros((part.dof_count, 3 * count)), read, each).reshape(6, 3, count)
     for loading, vector, found in zip(loadings, vectors, fields):
         assert vector == pytest.approx(loading.vector, abs=1e-5 * abs(loading.vector).max())
         own = loading.particular

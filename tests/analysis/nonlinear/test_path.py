@@ -9,7 +9,7 @@ from scipy.special import ellipe, ellipk
 import thinwall as tw
 from tests.elements.box_beam.boxes import CLAMP, E, helix, line, section, solve, tip
 from tests.models import STEEL, rectangle
-from thinwall.elements.common.rotations import (
+from thinwall.linalg.rotations import (
     change_of_spin,
     nearest_rotation_vector,
     rotation_matrix,

@@ -26,10 +26,10 @@ from tests.elements.box_beam.boxes import (
     tip,
 )
 from tests.models import STEEL
-from thinwall.assembly.loads import gather_loads
+from thinwall.assembly.loads import assemble_loads
 from thinwall.assembly.structure import Structure
-from thinwall.elements.common.rotations import rotation_matrix
-from thinwall.elements.protocol.nonlinear import Configuration, Setting
+from thinwall.elements.protocol.nonlinear import Configuration, PathSetting
+from thinwall.linalg.rotations import rotation_matrix
 from thinwall.plugin.api import prepare
 
 BENDING = E * (IY + B * TF**3 / 6)
@@ -44,18 +44,18 @@ def twisted_helix(theory="shear", loaded=True, imperfect=False):
     loads = [tw.PointLoad(at=corner, force=[3e7, -2e7, 1e7]), tip(moment=[1e6, 2e6, -1e6])]
     loads.append(tw.Temperature(groups=["girder"], change=300, gradient=500))
     structure = Structure(prepare(model(points, loads, sections=[section(twist=0.7, theory=theory)])))
-    given, part = gather_loads(structure), structure.parts[0]
-    flaw = 0.01 * np.random.default_rng(1).normal(size=part.size) if imperfect else None
-    actions, heats = ([entry[2] for entry in entries] * loaded for entries in (given.actions, given.heats))
-    return part.deformable(Setting(True, flaw, actions, heats))
+    given, part = assemble_loads(structure), structure.parts[0]
+    flaw = 0.01 * np.random.default_rng(1).normal(size=part.dof_count) if imperfect else None
+    actions, heats = ([entry[2] for entry in entries] * loaded for entries in (given.forces, given.free_strains))
+    return part.deformable(PathSetting(True, flaw, actions, heats))
 
 
 def turned_rigidly(deformable, vector):
-    part, increment = deformable.part, np.zeros(deformable.part.size)
+    part, increment = deformable.part, np.zeros(deformable.part.dof_count)
     moving = np.unique(part.columns.reshape(-1, 8)[:, :3], axis=0)
-    increment[moving] = part.positions[moving[:, 0]] @ (rotation_matrix(vector) - np.eye(3)).T + [1, 2, 3]
-    increment[deformable.turning] = vector
-    return Configuration.at_rest(part.size, deformable.turning).moved(increment, deformable.turning)
+    increment[moving] = part.dof_positions[moving[:, 0]] @ (rotation_matrix(vector) - np.eye(3)).T + [1, 2, 3]
+    increment[deformable.rotation_dofs] = vector
+    return Configuration.at_rest(part.dof_count, deformable.rotation_dofs).moved(increment, deformable.rotation_dofs)
 
 
 @pytest.mark.parametrize("angle", [1.0, np.pi, 2 * np.pi, 9.0])
@@ -63,14 +63,14 @@ def test_a_rigid_rotation_stores_no_energy(angle):
     deformable = twisted_helix(loaded=False)
     state = turned_rigidly(deformable, angle * np.array([2, -1, 2]) / 3)
     assert abs(deformable.respond(state, None).residual).max() < 1e-12 * E * AREA
-    forces = deformable.resultants(state, None, deformable.part.drawing().places)[:, :7]
+    forces = deformable.resultants(state, None, deformable.part.drawing().cell_points)[:, :7]
     assert abs(forces).max() < 1e-12 * E * AREA
 
 
 @pytest.mark.parametrize(("theory", "imperfect"), [("shear", False), ("shear", True), ("classical", False)])
 def test_the_tangent_matches_differences(theory, imperfect):
     deformable, random = twisted_helix(theory, imperfect=imperfect), np.random.default_rng(0)
-    turning, size = deformable.turning, deformable.part.size
+    turning, size = deformable.rotation_dofs, deformable.part.dof_count
     state = turned_rigidly(deformable, np.array([1.0, 2.0, -2.2])).moved(0.03 * random.normal(size=size), turning, 0.8)
     response, step, direction = deformable.respond(state, None), 1e-7, random.normal(size=size)
 

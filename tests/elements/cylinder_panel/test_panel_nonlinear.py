@@ -9,7 +9,7 @@ import pytest
 import thinwall as tw
 from tests.models import CASES, STEEL
 from thinwall.assembly.structure import Structure
-from thinwall.elements.protocol.nonlinear import Configuration, Setting
+from thinwall.elements.protocol.nonlinear import Configuration, PathSetting
 from thinwall.plugin.api import prepare
 
 YIELDING = replace(STEEL, yield_stress=235e6)
@@ -20,8 +20,10 @@ def test_the_tangent_is_the_derivative_of_the_residual(shape, material):
     model = shape(1, 1, 3, 0.01).model(section={"material": material}, analysis=tw.Nonlinear(factors=[1]))
     (part,) = Structure(prepare(model)).parts
     random = np.random.default_rng(0)
-    start, change, imperfection = 30 * random.normal(size=(3, part.size)) / np.sqrt(part.stiffness().diagonal()) / 10
-    panel = part.deformable(Setting(imperfection=imperfection))
+    start, change, imperfection = (
+        30 * random.normal(size=(3, part.dof_count)) / np.sqrt(part.stiffness().diagonal()) / 10
+    )
+    panel = part.deformable(PathSetting(imperfection=imperfection))
 
     def respond(unknowns, history=None):
         return panel.respond(Configuration(unknowns, np.zeros((0, 3, 3))), history)

@@ -37,9 +37,9 @@ def frequencies(part, held):
 
 
 def buckling_factor(part, held, loads):
-    forces, unknowns, stiffness = np.zeros(part.size), np.zeros(part.size), reduced(part.stiffness(), held)
+    forces, unknowns, stiffness = np.zeros(part.dof_count), np.zeros(part.dof_count), reduced(part.stiffness(), held)
     forces[list(loads)] = list(loads.values())
-    unknowns[np.delete(np.arange(part.size), held)] = np.linalg.solve(stiffness, np.delete(forces, held))
+    unknowns[np.delete(np.arange(part.dof_count), held)] = np.linalg.solve(stiffness, np.delete(forces, held))
     return 1 / eigh(-reduced(part.geometric_stiffness(State(unknowns)), held), stiffness, eigvals_only=True)[-1]
 
 

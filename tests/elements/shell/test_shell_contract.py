@@ -6,8 +6,8 @@ import pytest
 
 import thinwall as tw
 from tests.models import STEEL, MeshBuilder
-from thinwall.elements.protocol.loads import Action, State
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.loads import PartLoad, State
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.elements.shell import FAMILY
 from thinwall.model.frames import rigid_field
 from thinwall.plugin.api import prepare
@@ -35,7 +35,7 @@ def part_on(mesh):
 
 def scattered(part, count=40):
     random = np.random.default_rng(0)
-    return Places.at(random.integers(len(part.cells), size=count), *random.random((2, count)))
+    return CellPoints.at(random.integers(len(part.cells), size=count), *random.random((2, count)))
 
 
 def fields(case, names, points=INSIDE):
@@ -45,11 +45,11 @@ def fields(case, names, points=INSIDE):
 @pytest.mark.parametrize("kind", KINDS)
 def test_only_rigid_motions_store_no_energy(sheet, kind):
     part = part_on(sheet(warped, 3, 2, kind, 0.2))
-    stiffness, rigid, places = part.stiffness().toarray(), part.rigid_motions(np.zeros(3)), scattered(part)
+    stiffness, rigid, cell_points = part.stiffness().toarray(), part.rigid_motions(np.zeros(3)), scattered(part)
     assert abs(stiffness @ rigid).max() < 1e-12 * abs(stiffness).max()
     assert np.linalg.eigvalsh(stiffness)[6] > 1e-9 * abs(stiffness).max()
-    expected = rigid_field(part.geometry(places).points, np.zeros(3))
-    assert part.motion(places).apply(rigid) == pytest.approx(expected, abs=1e-12)
+    expected = rigid_field(part.geometry(cell_points).points, np.zeros(3))
+    assert part.motion(cell_points).apply(rigid) == pytest.approx(expected, abs=1e-12)
 
 
 @pytest.mark.parametrize("kind", ["quad", "triangle"])
@@ -91,21 +91,21 @@ def test_bending_patch(sheet, kind, thickness):
 @pytest.mark.parametrize("kind", ["mixed", "triangle6"])
 def test_the_three_uses_of_an_operator_agree(sheet, kind):
     part, random = part_on(sheet(warped, 3, 3, kind, 0.2)), np.random.default_rng(0)
-    places, unknowns = scattered(part), random.normal(size=(part.size, 2))
-    for operator in (part.motion(places), part.resultants(places)):
+    cell_points, unknowns = scattered(part), random.normal(size=(part.dof_count, 2))
+    for operator in (part.motion(cell_points), part.resultants(cell_points)):
         values = operator.apply(unknowns)
-        weights = random.normal(size=(len(places), 2, values.shape[1]))
+        weights = random.normal(size=(len(cell_points), 2, values.shape[1]))
         expected = weights @ values
-        assert operator.rows(weights) @ unknowns == pytest.approx(expected.reshape(-1, 2), rel=1e-7)
+        assert operator.matrix(weights) @ unknowns == pytest.approx(expected.reshape(-1, 2), rel=1e-7)
         assert operator.adjoint(weights[:, 0]) @ unknowns == pytest.approx(expected[:, 0].sum(axis=0), rel=1e-7)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_load_does_the_work_that_the_motion_says(sheet, kind):
     part = part_on(sheet(warped, 3, 3, kind, 0.2))
-    places, forces = scattered(part), np.random.default_rng(0).normal(size=(40, 6))
-    loading = part.load(Action(0, places, part.geometry(places).points, forces))
-    assert loading.vector == pytest.approx(part.motion(places).adjoint(forces))
+    cell_points, forces = scattered(part), np.random.default_rng(0).normal(size=(40, 6))
+    loading = part.load(PartLoad(0, cell_points, part.geometry(cell_points).points, forces))
+    assert loading.vector == pytest.approx(part.motion(cell_points).adjoint(forces))
 
 
 @pytest.mark.parametrize("kind", ["quad8", "triangle6"])
@@ -122,10 +122,10 @@ def test_a_first_order_beam_on_a_second_order_side_is_refused(sheet, kind):
 def test_a_side_moves_with_its_own_nodes_alone(sheet, kind):
     part = part_on(sheet(warped, 2, 2, kind, 0.2))
     for side, ends in enumerate(part.mesh.sides(2, part.cells[-1:])[0]):
-        places = Places.on_sides(np.array(len(part.cells) - 1), np.array(side), np.linspace(0, 1, 8))
-        used = part.motion(places).rows(np.tile(np.eye(6), (8, 1, 1))).indices
-        assert set(ends) <= set(part.nodes[used])
-        assert len(set(part.nodes[used])) <= (3 if kind[-1].isdigit() else 2)
+        cell_points = CellPoints.on_sides(np.array(len(part.cells) - 1), np.array(side), np.linspace(0, 1, 8))
+        used = part.motion(cell_points).matrix(np.tile(np.eye(6), (8, 1, 1))).indices
+        assert set(ends) <= set(part.dof_nodes[used])
+        assert len(set(part.dof_nodes[used])) <= (3 if kind[-1].isdigit() else 2)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -135,7 +135,7 @@ def test_mass_and_prestress_are_exact_for_rigid_motions(sheet, kind):
     rigid, mass = part.rigid_motions(np.zeros(3)), 7850 * 0.01 * 2
     inertias = np.diag(rigid.T @ part.mass() @ rigid)
     assert inertias[[2, 4]] == pytest.approx([mass, mass * (4 / 3 + 0.01**2 / 12)])
-    stretch = np.where(np.arange(part.size) % 6 == 0, part.positions[:, 0], 0)
+    stretch = np.where(np.arange(part.dof_count) % 6 == 0, part.dof_positions[:, 0], 0)
     assert rigid[:, 4] @ part.geometric_stiffness(State(stretch)) @ rigid[:, 4] == pytest.approx(2 * 210e7 / 0.91)
 
 

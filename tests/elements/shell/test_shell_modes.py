@@ -6,7 +6,7 @@ from scipy.linalg import eigh
 
 import thinwall as tw
 from tests.models import STEEL
-from thinwall.elements.protocol.loads import Heat, State
+from thinwall.elements.protocol.loads import PartStrain, State
 from thinwall.elements.shell import FAMILY
 from thinwall.plugin.api import prepare
 
@@ -23,8 +23,8 @@ def plate(sheet, kind, cells):
 
 def lowest(part, matrix, count=1):
     """The lowest positive λ of K - λ matrix, in bending."""
-    at_x, at_y = np.isin(part.positions[:, :2], [0, 1]).T
-    component = np.arange(part.size) % 6
+    at_x, at_y = np.isin(part.dof_positions[:, :2], [0, 1]).T
+    component = np.arange(part.dof_count) % 6
     free = ((component == 2) & ~at_x & ~at_y) | ((component == 3) & ~at_x) | ((component == 4) & ~at_y)
     first, second = (one[free][:, free].toarray() for one in (matrix, part.stiffness()))
     return 1 / eigh(first, second, eigvals_only=True)[: -count - 1 : -1]
@@ -46,13 +46,13 @@ def test_buckling_when_heated_between_fixed_edges(sheet, kind, cells, tolerance)
     """Equal compression both ways buckles it at N = 2 π² D, and here N = E t ε / (1 - ν)."""
     part = plate(sheet, kind, cells)
     rows = np.arange(len(part.cells))
-    heated = part.heat(Heat(rows, np.ones(len(rows)), np.zeros(len(rows)))).particular
-    factor = lowest(part, -part.geometric_stiffness(State(np.zeros(part.size), [(1.0, heated)])))[0]
+    heated = part.free_strain_load(PartStrain(rows, np.ones(len(rows)), np.zeros(len(rows)))).particular
+    factor = lowest(part, -part.geometric_stiffness(State(np.zeros(part.dof_count), [(1.0, heated)])))[0]
     assert factor * 210e9 * T / 0.7 == pytest.approx(2 * np.pi**2 * D, rel=tolerance)
 
 
 def test_buckling_in_shear(sheet):
     """The classical coefficient of a square plate is k = 9.33."""
     part = plate(sheet, "quad", 8)
-    sheared = np.where(part.components == 0, part.positions[:, 1], 0) * 2.6 / 210e9 / T
+    sheared = np.where(part.dof_components == 0, part.dof_positions[:, 1], 0) * 2.6 / 210e9 / T
     assert lowest(part, -part.geometric_stiffness(State(sheared)))[0] == pytest.approx(9.33 * np.pi**2 * D, rel=0.01)

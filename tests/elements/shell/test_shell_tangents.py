@@ -7,10 +7,10 @@ import pytest
 
 import thinwall as tw
 from tests.models import MeshBuilder
-from thinwall.assembly.loads import gather_loads
+from thinwall.assembly.loads import assemble_loads
 from thinwall.assembly.structure import Structure
-from thinwall.elements.common.rotations import rotation_matrix, skew
-from thinwall.elements.protocol.nonlinear import Configuration, Setting
+from thinwall.elements.protocol.nonlinear import Configuration, PathSetting
+from thinwall.linalg.rotations import rotation_matrix, skew
 from thinwall.plugin.api import prepare
 
 KINDS = ["quad", "triangle", "mixed", "quad8", "triangle6", "beam", "bar"]
@@ -48,25 +48,29 @@ def model(sheet):
 
 def deformable(model, large=True, flawed=True, loaded=True):
     structure = Structure(prepare(model))
-    (part,), loads = structure.parts, gather_loads(structure)
-    flaw = 0.03 * np.sin(np.arange(part.size) ** 2.0) if flawed else None
-    actions, heats = ([entry[2] for entry in entries] * loaded for entries in (loads.actions, loads.heats))
-    return part.deformable(Setting(large, flaw, actions, heats))
+    (part,), loads = structure.parts, assemble_loads(structure)
+    flaw = 0.03 * np.sin(np.arange(part.dof_count) ** 2.0) if flawed else None
+    actions, heats = ([entry[2] for entry in entries] * loaded for entries in (loads.forces, loads.free_strains))
+    return part.deformable(PathSetting(large, flaw, actions, heats))
 
 
 def turned(body, vector):
     """The stress-free shape, turned rigidly."""
     part, flaw = body.part, body.setting.imperfection
-    points = part.positions[:: part.per_node] + (0 if flaw is None else flaw.reshape(-1, part.per_node)[:, :3])
+    points = part.dof_positions[:: part.dofs_per_node] + (
+        0 if flaw is None else flaw.reshape(-1, part.dofs_per_node)[:, :3]
+    )
     nodal = np.hstack([points @ rotation_matrix(vector).T - points + [1, 2, 3], np.tile(vector, (len(points), 1))])
-    return Configuration.at_rest(part.size, body.turning).moved(nodal[:, : part.per_node].ravel(), body.turning)
+    return Configuration.at_rest(part.dof_count, body.rotation_dofs).moved(
+        nodal[:, : part.dofs_per_node].ravel(), body.rotation_dofs
+    )
 
 
 @pytest.mark.parametrize(("material", "large"), [(RUBBERY, True), (YIELDING, True), (YIELDING, False)])
 @pytest.mark.parametrize("kind", KINDS)
 def test_tangent_and_load_are_the_derivatives_of_the_residual(model, kind, material, large):
     body, random = deformable(model(kind, material)[0], large), np.random.default_rng(2)
-    size, turning, h = body.part.size, body.turning, 1e-7
+    size, turning, h = body.part.dof_count, body.rotation_dofs, 1e-7
     first = turned(body, np.array([4.0, -5, 3]) * large).moved(0.03 * random.normal(size=size), turning, 1.0)
     history, state = body.respond(first, None).history, first.moved(0.05 * random.normal(size=size), turning, 0.5)
     response, v = body.respond(state, history), random.normal(size=size)
@@ -91,8 +95,8 @@ def test_a_finite_rigid_rotation_strains_nothing(model, kind, flawed):
     state = turned(body, vector)
     assert abs(body.respond(state, None).residual).max() < 1e-11
     if not flawed:
-        places = body.part.drawing().places
-        points, motion = body.part.geometry(places).points, body.motion(state, places)
+        cell_points = body.part.drawing().cell_points
+        points, motion = body.part.geometry(cell_points).points, body.motion(state, cell_points)
         assert points + motion[:, :3] == pytest.approx(points @ rotation_matrix(vector).T + [1, 2, 3], abs=1e-12)
         assert motion[:, 3:] == pytest.approx(np.tile(vector * (kind != "bar"), (len(points), 1)), abs=1e-12)
 

@@ -21,7 +21,7 @@ def walls(**keys):
 
 def sweeps(mesh, section=None, supports=()):
     return [
-        part.sweep
+        part.extrusion
         for part in Structure(prepare(tw.Model(mesh=mesh, sections=[section or walls()], supports=supports))).parts
     ]
 

@@ -42,7 +42,7 @@ def check_tolerance(tolerance: float | None, model: Model) -> None:
 def settled(model: Model, context: Context, tolerance: float, curved: Callable[[], Mesh | None]) -> Outcome:
     """The last pass, with the table "accuracy". `curved` gives the second-order twin of the mesh, if there is one."""
     run, passes, budget = method(model.analysis.type).run, Passes(model, context, curved), _seconds()
-    if passes.structure.size * passes.growth > MOST_UNKNOWNS:
+    if passes.structure.dof_count * passes.growth > MOST_UNKNOWNS:
         raise InputError(
             f"the model is too large for a tolerance: one refinement would pass {MOST_UNKNOWNS:,} unknowns. "
             "Start from a coarser mesh, or leave the tolerance out."
@@ -70,7 +70,7 @@ def settled(model: Model, context: Context, tolerance: float, curved: Callable[[
         if not history:
             scales = Scales(outcome)
         history.append(judged(outcome.tables))
-        sizes.append(outcome.solution.structure.size)
+        sizes.append(outcome.solution.structure.dof_count)
         seconds.append(time.process_time() - start)
         if len(history) > 1:
             verdict = _judge(history, scales, singular, tolerance)

@@ -7,6 +7,7 @@ from functools import cached_property
 from thinwall.analysis.accuracy.subdivide import is_second_order, subdivided
 from thinwall.assembly.context import build_context
 from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.capabilities import PinJointed
 from thinwall.elements.protocol.family import Context
 from thinwall.model.mesh import Mesh
 from thinwall.model.model import Model
@@ -21,7 +22,10 @@ class Passes:
         self.structure = Structure(replace(context, notes=[]))
         richer = Structure(replace(context, notes=[], refinement=1))
         # A bar, which alone has no rotations, is exact as it is.
-        self.fixed = [part.turns and part.size == other.size for part, other in zip(self.structure.parts, richer.parts)]
+        self.fixed = [
+            not isinstance(part, PinJointed) and part.dof_count == other.dof_count
+            for part, other in zip(self.structure.parts, richer.parts)
+        ]
 
     @cached_property
     def twin(self) -> Mesh | None:
@@ -51,5 +55,5 @@ class Passes:
     def growth(self) -> float:
         """The least factor by which the unknowns grow in one pass."""
         parts = self.structure.parts
-        sizes = [part.size * (2**part.dim if fixed else 1) for part, fixed in zip(parts, self.fixed)]
-        return sum(sizes) / sum(part.size for part in parts)
+        sizes = [part.dof_count * (2**part.dim if fixed else 1) for part, fixed in zip(parts, self.fixed)]
+        return sum(sizes) / sum(part.dof_count for part in parts)

@@ -9,9 +9,10 @@ import numpy as np
 
 from thinwall.analysis.accuracy.values import parse
 from thinwall.analysis.post.fields import PLATE_FIELDS
-from thinwall.analysis.post.probes import probe_gauges
+from thinwall.analysis.post.probes import locate_probes
 from thinwall.arrays import Floats, Mask, dot, length, unit
-from thinwall.assembly.structure import Sites, Structure
+from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.elements.protocol.capabilities import LongSided
 from thinwall.elements.protocol.locate import SNAP
 from thinwall.model.errors import Key
 from thinwall.model.tidy import SMOOTH, area_vectors
@@ -32,9 +33,9 @@ class Singularities:
         self.found: list[Singularity] = []
         self._at_corners: set[str] = set()
         self._factors = self.model.case_factors()
-        sites = probe_gauges(structure, self.model.probes).sites.first()
-        for site in np.flatnonzero(structure.dims[sites.part] == 2):
-            self._look_at(sites[[site]])
+        located = locate_probes(structure, self.model.probes).located.first()
+        for site in np.flatnonzero(structure.dims[located.part] == 2):
+            self._look_at(located[[site]])
 
     def cause(self, path: Key) -> str | None:
         """Why the result at this path has no finite value, if it has none."""
@@ -51,22 +52,22 @@ class Singularities:
         _, family, name, field = parse(path) or ((), "", "", "")
         return family == "probes" and field in PLATE_FIELDS and name in self._at_corners
 
-    def _look_at(self, site: Sites) -> None:
+    def _look_at(self, site: LocatedPoints) -> None:
         structure, context = self.structure, self.structure.context
         part, name = structure.parts[site.part[0]], self.model.probes[site.point[0]].name
-        shape = part.geometry(site.places)
-        point, reach = shape.points[0], part.reach[site.rows[0]]
+        shape = part.geometry(site.cell_points)
+        point, reach = shape.points[0], part.reach[site.local_cells[0]]
 
         def near(points: Floats) -> bool:
             return bool((length(points - point) <= reach).any())
 
-        if any(near(held.points) for held in context.held):
+        if any(near(held.points) for held in context.restraints):
             self.found.append(Singularity(name, "a point support"))
         elif near(self._member_ends()):
             self.found.append(Singularity(name, "a member's end"))
-        elif cause := self._corner(name, point, shape.axes[0, 2], _SHARP if part.long_sides else _FACETED):
+        elif cause := self._corner(name, point, shape.axes[0, 2], _SHARP if isinstance(part, LongSided) else _FACETED):
             self.found.append(Singularity(name, cause))
-        loads = (loaded.load for loaded in context.loaded if near(loaded.points))
+        loads = (loaded for loaded in context.loads if near(loaded.points))
         self.found += [Singularity(name, "a point load", load.case.casefold()) for load in loads]
 
     def _member_ends(self) -> Floats:
@@ -79,9 +80,9 @@ class Singularities:
     def _corner(self, probe: str, point: Floats, normal: Floats, kink: float) -> str | None:
         """Above a right angle, many pairs of edge conditions have infinite stresses, as Williams showed."""
         mesh = self.structure.mesh
-        sites = self.structure.find(point[None])
-        sites = sites[self.structure.dims[sites.part] == 2]
-        cells = [self.structure.parts[part].cells[row] for part, row in zip(sites.part, sites.rows)]
+        located = self.structure.find(point[None])
+        located = located[self.structure.dims[located.part] == 2]
+        cells = [self.structure.parts[part].cells[row] for part, row in zip(located.part, located.local_cells)]
         outlines = [mesh.points[nodes[nodes >= 0]] for nodes in mesh.cells[2][cells, :4]]
         normals = unit(area_vectors(mesh, np.array(cells)))
         angles = np.array([_angle(outline, point, mesh.size) for outline in outlines])
@@ -99,8 +100,16 @@ class Singularities:
     def _supports_end(self, point: Floats) -> Mask:
         """For each kind of support, whether just one of its lines reaches the point."""
         mesh, counts = self.structure.mesh, dict[str, int]()
-        for held in self.structure.context.held:
-            kind = repr([getattr(held.by, key, None) for key in ("type", "fix", "stiffness", "values")])
+        for held in self.structure.context.restraints:
+            kind = repr(
+                (
+                    held.fixity.components,
+                    held.fixity.section_modes,
+                    held.fixity.elastic,
+                    held.fixity.imposed,
+                    held.fixity.follows_edge,
+                )
+            )
             ends = mesh.points[mesh.corners(1)[held.selection.cells[1]]]
             counts[kind] = counts.get(kind, 0) + int((length(ends - point) <= SNAP * mesh.size).sum())
         return np.array(list(counts.values())) == 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints
 from thinwall.assembly.structure import Structure
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.mesh import NODES_PER_CELL, Mesh, Selection
 
 
@@ -112,8 +112,8 @@ def _positions(
         if fixed[index]:
             points[own] += pattern.bubbles @ bulges.of(corners[own])[:, : pattern.bubbles.shape[1]]
         else:
-            places = Places.at(structure.row_of[dim][cells[own], None], *pattern.local.T)
-            points[own] = part.geometry(places).points.reshape(own.sum(), -1, 3)
+            cell_points = CellPoints.at(structure.local_cell_of[dim][cells[own], None], *pattern.local.T)
+            points[own] = part.geometry(cell_points).points.reshape(own.sum(), -1, 3)
     return points.reshape(-1, 3), ranks.ravel()
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from thinwall.analysis.outcome import Outcome
 from thinwall.analysis.post.fields import Solution
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.hollow import thickness_at
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.errors import Key
 from thinwall.model.model import Model
 from thinwall.model.sections import SurfaceSection
@@ -90,7 +91,7 @@ class Scales:
         structure = outcome.solution.structure
         self._size = structure.mesh.size
         plates = [part for part in structure.parts if part.dim == 2] or structure.parts
-        thickness = [part.thickness(Places.at(np.arange(len(part.cells)), 0.5)) for part in plates]
+        thickness = [thickness_at(part, CellPoints.at(np.arange(len(part.cells)), 0.5)) for part in plates]
         self._depth = float(np.median(np.concatenate(thickness)))
         self._modulus = stiffest(structure.context.model)
         key = outcome.series or "cases"
@@ -148,9 +149,11 @@ def _typical(solution: Solution) -> dict[str, list[float]]:
     for index, part in enumerate(solution.structure.parts):
         # Multiples of irrational numbers fall on no node, line of symmetry or row of the mesh.
         row, xi, eta = (np.arange(1, _SAMPLES + 1) * np.sqrt([[2], [3], [5]])) % 1
-        places = Places.at((row * len(part.cells)).astype(int), 0.1 + 0.8 * xi, (0.1 + 0.8 * eta) * (part.dim - 1))
-        axes, by_kind = part.geometry(places).axes, defaultdict(list)
-        for field, values in solution.fields(index, places, axes, axes).items():
+        cell_points = CellPoints.at(
+            (row * len(part.cells)).astype(int), 0.1 + 0.8 * xi, (0.1 + 0.8 * eta) * (part.dim - 1)
+        )
+        axes, by_kind = part.geometry(cell_points).axes, defaultdict(list)
+        for field, values in solution.fields(index, cell_points, axes, axes).items():
             by_kind[KIND_OF.get(field, field)].append(np.nan_to_num(abs(values)))
         for kind, components in by_kind.items():
             if (sizes := np.max(components, axis=0)).any():

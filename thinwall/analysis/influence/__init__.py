@@ -19,13 +19,13 @@ from thinwall.analysis.influence.responses import (
 )
 from thinwall.analysis.outcome import Method, Outcome
 from thinwall.analysis.post.fields import Solution
-from thinwall.analysis.post.probes import Gauges, probe_gauges
+from thinwall.analysis.post.probes import ProbePoints, locate_probes
 from thinwall.analysis.static import prepare_cuts
 from thinwall.arrays import Floats
 from thinwall.assembly.system import System
 from thinwall.elements.protocol.family import Context
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError, about
-from thinwall.model.model import Analysis
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +35,10 @@ class Influence(Analysis):
     type = "influence"
 
     responses: Sequence[str] = ()
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(section_forces=True, moving_loads=True)
 
 
 @dataclass(frozen=True)
@@ -46,17 +50,21 @@ class Drawn:
     values: Floats  # (points, responses)
 
 
-def all_owners(system: System, gauges: Gauges, cuts: Any) -> list[Owner]:
-    return [*probe_owners(system.structure, gauges), *(cut_owners(cuts) if cuts else ()), *reaction_owners(system)]
+def all_owners(system: System, probe_points: ProbePoints, cuts: Any) -> list[Owner]:
+    return [
+        *probe_owners(system.structure, probe_points),
+        *(cut_owners(cuts) if cuts else ()),
+        *reaction_owners(system),
+    ]
 
 
 def drawn(surfaces: Surfaces) -> Drawn:
     """All but the diagrams', which have a surface for each station."""
     points, values = [], []
     for index, part in enumerate(surfaces.structure.parts):
-        places = part.drawing().places
-        points.append(part.geometry(places).points)
-        values.append(surfaces.under(index, places, np.tile(DOWN, (len(places), 1))))
+        cell_points = part.drawing().cell_points
+        points.append(part.geometry(cell_points).points)
+        values.append(surfaces.under(index, cell_points, np.tile(DOWN, (len(cell_points), 1))))
     kept = np.array([owner.kind != "diagrams" for owner in surfaces.owners for _ in owner.fields])
     keys = keys_of([owner for owner in surfaces.owners if owner.kind != "diagrams"])
     return Drawn(keys, np.concatenate(points), np.concatenate(values)[:, kept])
@@ -67,7 +75,7 @@ def run(context: Context) -> Outcome:
     assert isinstance(model.analysis, Influence)
     structure = resolving(context, np.array([probe.at for probe in model.probes]).reshape(-1, 3))
     system = System(structure)
-    owners = all_owners(system, probe_gauges(structure, model.probes), prepare_cuts(system))
+    owners = all_owners(system, locate_probes(structure, model.probes), prepare_cuts(system))
     owners = [owner for owner in owners if owner.kind != "diagrams"]
     if model.analysis.responses:
         with about("analysis", "responses"):
@@ -84,7 +92,7 @@ def run(context: Context) -> Outcome:
         table.setdefault(owner.kind, {})[owner.name] = {
             n: _extremes(next(columns), surfaces.points) for n in owner.fields
         }
-    nothing = Solution(structure, np.zeros((structure.size, 0)))
+    nothing = Solution(structure, np.zeros((structure.dof_count, 0)))
     return Outcome(nothing, [], {"influence": table}, system.method, details={"design": True, "surfaces": surfaces})
 
 

@@ -11,41 +11,47 @@ import numpy as np
 
 from thinwall.arrays import Floats, length, unit
 from thinwall.assembly.structure import Structure
-from thinwall.elements.protocol.family import Context, Loaded
+from thinwall.elements.protocol.capabilities import FarReachingLoadSolutions
+from thinwall.elements.protocol.family import AppliedLoad, Context
+from thinwall.model.analysis import Static
 from thinwall.model.frames import Box
-from thinwall.model.loads import PointLoad, SurfaceLoad
+from thinwall.model.loads import Load, PointLoad, SurfaceLoad
 from thinwall.model.mesh import Selection
-from thinwall.model.model import Static
 
 _WEIGHT = (0.0, 0.0, -1.0)
 
 
 def resolving(context: Context, points: Floats, patches: Sequence[tuple[Floats, float]] = ()) -> Structure:
     """`points` may feel a point force close by, and `patches` (centre, size) a wheel."""
-    model, count = context.model, len(context.loaded)
+    model = context.model
     points = _off_bare_members(context, np.vstack([points, *_on_girder_cuts(context)]))
-    weight, key = PointLoad(at=(0, 0, 0), force=_WEIGHT), ("loads", len(model.loads))
-    loaded = [*context.loaded, Loaded(key, weight, Selection(), points)]
-    loaded += [_patch(context, centre, size, key) for centre, size in patches]
-    loads = [*model.loads, *(entry.load for entry in loaded[count:])]
+    key = ("loads", len(model.loads))
+    trials: list[tuple[Load, Selection, Floats]] = [(PointLoad(at=(0, 0, 0), force=_WEIGHT), Selection(), points)]
+    trials += [_patch(context, centre, size) for centre, size in patches]
+    loaded, loads = list(context.loads), list(model.loads)
+    for load, selection, where in trials:
+        loads.append(load)
+        loaded += [AppliedLoad(key, load.case, effect, selection, where) for effect in load.effects()]
     shown = replace(model, loads=loads, combinations={}, analysis=Static())
-    structure = Structure(replace(context, model=shown, loaded=loaded))
+    structure = Structure(replace(context, model=shown, loads=loaded))
     for part in structure.parts:
-        if not part.confined:  # a load's own solution reaches beyond its cell, where no surface would show it
+        if isinstance(
+            part, FarReachingLoadSolutions
+        ):  # a load's own solution reaches beyond its cell, where no surface would show it
             raise part.lacks("influence surfaces or traffic", 'Use element = "strip" or "shell" there.')
     structure.context = context
     context.notes[:] = [note for note in context.notes if f"loads[{key[1]}]" not in note]
     return structure
 
 
-def _patch(context: Context, centre: Floats, size: float, key: tuple[str, int]) -> Loaded:
+def _patch(context: Context, centre: Floats, size: float) -> tuple[Load, Selection, Floats]:
     corners = context.mesh.points[context.mesh.quadrilaterals]
     middles = corners.mean(axis=1)
     near = length(middles - centre) < length(corners - middles[:, None]).max(axis=1) + size
     half = size * np.array([0.5, 0.5, 0.1])
     load = SurfaceLoad(groups=["wheel"], force=_WEIGHT, within=Box(min=list(centre - half), max=list(centre + half)))
     cells = np.flatnonzero(near & (context.section_of[2] >= 0))
-    return Loaded(key, load, Selection((cells[:0], cells[:0], cells)), np.zeros((0, 3)))
+    return load, Selection((cells[:0], cells[:0], cells)), np.zeros((0, 3))
 
 
 def _on_girder_cuts(context: Context) -> Iterator[Floats]:

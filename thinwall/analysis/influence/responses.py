@@ -11,11 +11,11 @@ from thinwall.analysis.post.cuts.crossing import Crossing, Plane
 from thinwall.analysis.post.cuts.sections import Section
 from thinwall.analysis.post.cuts.stresses import MEMBER_FORCES, Term
 from thinwall.analysis.post.fields import Solution
-from thinwall.analysis.post.probes import Gauges
+from thinwall.analysis.post.probes import ProbePoints
 from thinwall.arrays import Floats, Mask
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.errors import InputError, suggestion
 
 NONLINEAR = "von_mises"
@@ -26,7 +26,7 @@ class Reading:
     """Weights (places, ux..rz then Part.fields, responses) on one part."""
 
     part: int
-    places: Places
+    cell_points: CellPoints
     weights: Floats
 
 
@@ -68,22 +68,22 @@ class Owner:
         return f"{self.kind}.{self.name}.{name}"
 
 
-def probe_owners(structure: Structure, gauges: Gauges) -> Iterator[Owner]:
-    readings: list[list[tuple[int, Places, dict[str, Floats]]]] = [[] for _ in range(gauges.count)]
+def probe_owners(structure: Structure, probe_points: ProbePoints) -> Iterator[Owner]:
+    readings: list[list[tuple[int, CellPoints, dict[str, Floats]]]] = [[] for _ in range(probe_points.count)]
     units = _Units(structure, np.zeros((0, 0)))
-    for index, _, which in structure.by_part(gauges.sites):
-        sites = gauges.sites[which]
-        rates = units.fields(index, sites.places, gauges.own_axes[which], gauges.axes[which])
-        for row, point in enumerate(sites.point):
+    for index, _, which in structure.by_part(probe_points.located):
+        located = probe_points.located[which]
+        rates = units.fields(index, located.cell_points, probe_points.own_axes[which], probe_points.axes[which])
+        for row, point in enumerate(located.point):
             own = {
                 name: rate[row] for name, rate in rates.items() if name != NONLINEAR and rate[row, 0] == rate[row, 0]
             }
-            readings[point].append((index, sites.places[[row]], own))
+            readings[point].append((index, located.cell_points[[row]], own))
     for probe, found in zip(structure.context.model.probes, readings):
         names = list(found[0][2])
         means = [
-            Reading(index, places, np.column_stack([own[name] for name in names])[None] / len(found))
-            for index, places, own in found
+            Reading(index, cell_points, np.column_stack([own[name] for name in names])[None] / len(found))
+            for index, cell_points, own in found
         ]
         yield Owner("probes", probe.name, names, Form(means, turn=np.zeros((6, len(names)))))
 
@@ -91,20 +91,20 @@ def probe_owners(structure: Structure, gauges: Gauges) -> Iterator[Owner]:
 class _Units(Solution):
     """Each component of motion and each resultant in a column of its own, so that `fields` gives its own matrix."""
 
-    def _units(self, part: int, places: Places) -> Floats:
-        return np.tile(np.eye(6 + len(self.structure.parts[part].fields)), (len(places), 1, 1))
+    def _units(self, part: int, cell_points: CellPoints) -> Floats:
+        return np.tile(np.eye(6 + len(self.structure.parts[part].fields)), (len(cell_points), 1, 1))
 
-    def motion(self, part: int, places: Places) -> Floats:
-        return self._units(part, places)[:, :6]
+    def motion(self, part: int, cell_points: CellPoints) -> Floats:
+        return self._units(part, cell_points)[:, :6]
 
-    def resultants(self, part: int, places: Places) -> Floats:
-        return self._units(part, places)[:, 6:]
+    def resultants(self, part: int, cell_points: CellPoints) -> Floats:
+        return self._units(part, cell_points)[:, 6:]
 
 
 def reaction_owners(system: System) -> Iterator[Owner]:
-    supports = [*system.rigid_rows, *system.spring_rows]
-    for name in dict.fromkeys(rows.held.name for rows in supports):
-        weights = [rows.directions[..., :3].reshape(-1, 3) * (rows.held.name == name) for rows in supports]
+    supports = [*system.rigid_supports, *system.spring_supports]
+    for name in dict.fromkeys(rows.restraint.name for rows in supports):
+        weights = [rows.directions[..., :3].reshape(-1, 3) * (rows.restraint.name == name) for rows in supports]
         yield Owner("reactions", name, COMPONENTS[:3], Form(supports=np.concatenate(weights), turn=np.zeros((6, 3))))
 
 
@@ -119,7 +119,7 @@ def cut_owners(cuts: Cuts) -> Iterator[Owner]:
 def _section_owner(kind: str, name: str, fields: Sequence[str], section: Section, turn: Floats) -> Owner:
     def readings(share: float) -> list[Reading]:
         found = (_reading(term, term.own - share) for term in section.terms)
-        return [reading for reading in found if len(reading.places)]
+        return [reading for reading in found if len(reading.cell_points)]
 
     owner = Owner(kind, name, fields, Form(readings(0)).mixed(turn), plane=section.crossing.plane)
     if section.supports is None:
@@ -132,7 +132,7 @@ def _section_owner(kind: str, name: str, fields: Sequence[str], section: Section
 
 def _reading(term: Term, shares: Floats) -> Reading:
     weights = (shares[:, None, None] * term.weights)[shares != 0]
-    return Reading(term.part, term.places[shares != 0], np.pad(weights, ((0, 0), (6, 0), (0, 0))))
+    return Reading(term.part, term.cell_points[shares != 0], np.pad(weights, ((0, 0), (6, 0), (0, 0))))
 
 
 def matching(patterns: Sequence[str], keys: Sequence[str]) -> list[str]:
@@ -140,11 +140,11 @@ def matching(patterns: Sequence[str], keys: Sequence[str]) -> list[str]:
     found = set()
     for index, pattern in enumerate(patterns):
         wanted = ".*".join(map(re.escape, pattern.split("*"))) + r"(\..*)?"
-        hits = [key for key in keys if re.fullmatch(wanted, key, re.DOTALL)]
-        hits = hits or [key for key in keys if re.fullmatch(wanted, key, re.DOTALL | re.IGNORECASE)]
-        if not hits:
+        projections = [key for key in keys if re.fullmatch(wanted, key, re.DOTALL)]
+        projections = projections or [key for key in keys if re.fullmatch(wanted, key, re.DOTALL | re.IGNORECASE)]
+        if not projections:
             raise InputError(f'"{pattern}" names no response. {suggestion(pattern, keys)}', index)
-        found.update(hits)
+        found.update(projections)
     return [key for key in keys if key in found]
 
 

@@ -13,11 +13,12 @@ from thinwall.arrays import Floats, length
 from thinwall.assembly.quadrature import Rule, cell_rule
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
+from thinwall.elements.protocol.capabilities import geometric_stiffness_of
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.part import Part, surface_sections
+from thinwall.elements.protocol.points import CellPoints
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError, about
-from thinwall.model.model import Analysis
 
 # Beyond these a factor has no meaning: it comes from round-off, or from traces of compression in a pulled plate.
 _MOST_STRAIN = 0.3
@@ -35,8 +36,8 @@ class Buckling(Analysis):
     case: str | None = None
 
     @property
-    def wanted_modes(self) -> int:
-        return self.modes
+    def needs(self) -> Needs:
+        return Needs(geometric_stiffness=True, modes=self.modes)
 
 
 class Stressed:
@@ -49,28 +50,30 @@ class Stressed:
         strain = 0.0
         for index, (part, rule) in enumerate(zip(structure.parts, self.rules)):
             if part.dim == 2:
-                N11, N22, N12 = solution.membrane_forces(index, rule.places)[..., 0].T
+                N11, N22, N12 = solution.membrane_forces(index, rule.cell_points)[..., 0].T
                 mean, radius = (N11 + N22) / 2, np.hypot((N11 - N22) / 2, N12)
-                np.maximum.at(self.compression, part.cells[rule.places.rows], radius - mean)
-                stiffness = np.array([section.membrane().max() for section in part.surface_sections])[part.section_of]
-                strains = (abs(mean) + radius) / stiffness[rule.places.rows]
+                np.maximum.at(self.compression, part.cells[rule.cell_points.local_cells], radius - mean)
+                stiffness = np.array([section.membrane().max() for section in surface_sections(part)])[part.section_of]
+                strains = (abs(mean) + radius) / stiffness[rule.cell_points.local_cells]
                 strain = max(strain, np.sqrt(np.average(strains**2, weights=rule.weights)))
-        centres = (Places.at(np.arange(len(part.cells)), 0.5, 0.5 * (part.dim - 1)) for part in structure.parts)
+        centres = (CellPoints.at(np.arange(len(part.cells)), 0.5, 0.5 * (part.dim - 1)) for part in structure.parts)
         moved = max(abs(solution.motion(i, at)[:, :3]).max() for i, at in enumerate(centres)) / structure.mesh.size
         self.limit = 1 / max(strain / _MOST_STRAIN, moved / _MOST_DISPLACEMENT, 1e-200)
 
     def largest(self, solution: Solution) -> Floats:
         """Each column's largest displacement, with the sign of its largest component there."""
-        moved = np.concatenate([solution.motion(index, rule.places)[:, :3] for index, rule in enumerate(self.rules)])
+        moved = np.concatenate(
+            [solution.motion(index, rule.cell_points)[:, :3] for index, rule in enumerate(self.rules)]
+        )
         peaks = moved[length(moved.swapaxes(1, 2)).argmax(axis=0), :, np.arange(solution.columns)]
         return length(peaks) * np.sign(peaks[np.arange(len(peaks)), abs(peaks).argmax(axis=1)])
 
 
 def _light_rule(part: Part) -> Rule:
     """About half the points that a load needs, each way."""
-    tiles = part.tiles(rows := np.arange(len(part.cells)))
-    across, along = (max(2, (count + extra) // 2) for count, extra in zip(tiles.gauss_points, (1, 0)))
-    return cell_rule(part, rows, tiles=replace(tiles, gauss_points=(across, along)))
+    subcells = part.subcells(rows := np.arange(len(part.cells)))
+    across, along = (max(2, (count + extra) // 2) for count, extra in zip(subcells.gauss_points, (1, 0)))
+    return cell_rule(part, rows, subcells=replace(subcells, gauss_points=(across, along)))
 
 
 def buckling_modes(system: System, statics: Statics, column: int, count: int) -> tuple[Floats, Floats]:
@@ -81,7 +84,9 @@ def buckling_modes(system: System, statics: Statics, column: int, count: int) ->
 def _buckle(system: System, statics: Statics, column: int, count: int) -> tuple[Floats, Floats, Stressed]:
     structure, solution = system.structure, statics.solution.only([column])
     with about("analysis"):
-        matrices = [part.geometric_stiffness(solution.state(index, 0)) for index, part in enumerate(structure.parts)]
+        matrices = [
+            geometric_stiffness_of(part, solution.state(index, 0)) for index, part in enumerate(structure.parts)
+        ]
     stressed, free = Stressed(solution), system.free
     pencil = Pencil(system, -structure.assemble(matrices), free.averages if free.motions else free.vectors)
     factors, vectors = lowest_modes(pencil, count, stressed.limit)

@@ -10,9 +10,10 @@ from thinwall.analysis.outcome import Method, Outcome
 from thinwall.assembly.loads import weight
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
+from thinwall.elements.protocol.capabilities import mass_of
 from thinwall.elements.protocol.family import Context
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError, about
-from thinwall.model.model import Analysis
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,12 +25,12 @@ class Modal(Analysis):
     modes: ModeCount = 6
 
     @property
-    def wanted_modes(self) -> int:
-        return self.modes
+    def needs(self) -> Needs:
+        return Needs(loads=False, mass=True, modes=self.modes)
 
 
 def run(context: Context) -> Outcome:
-    if context.loaded:
+    if context.loads:
         context.notes.append("The loads play no part in a modal analysis: they add neither mass nor stiffness.")
     return resolved(context, _solve)
 
@@ -38,7 +39,7 @@ def _solve(structure: Structure) -> Modes:
     analysis = structure.context.model.analysis
     assert isinstance(analysis, Modal)
     with about("analysis"):
-        mass = structure.assemble([part.mass() for part in structure.parts])
+        mass = structure.assemble([mass_of(part) for part in structure.parts])
     system = System(structure)
     free = system.free.vectors
     if not mass.nnz or not ((mass @ free) * free).sum(axis=0).all():

@@ -8,14 +8,15 @@ import numpy as np
 
 from thinwall.analysis.outcome import Outcome
 from thinwall.analysis.post.fields import Solution
-from thinwall.analysis.post.probes import probe_gauges, probe_tables
+from thinwall.analysis.post.probes import locate_probes, probe_tables
 from thinwall.arrays import Floats, length
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
+from thinwall.elements.protocol.capabilities import ResolvesWaves
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.part import Part, surface_sections
+from thinwall.model.fixity import GLOBAL
 from thinwall.model.record import between
-from thinwall.model.supports import GLOBAL
 
 ModeCount = Annotated[int, between(1, 500)]
 _PASSES = 4
@@ -40,24 +41,22 @@ def resolved(context: Context, solve: Callable[[Structure], Modes]) -> Outcome:
     notes = list(context.notes)
     for remaining in reversed(range(_PASSES)):
         structure = Structure(replace(context, notes=list(notes)))
-        gauges = probe_gauges(structure, context.model.probes)
+        probe_points = locate_probes(structure, context.model.probes)
         modes = solve(structure)
         waves = _within_theory(structure, modes.half_waves)
-        coarse = [part for part in structure.parts if _too_coarse(part, waves)]
+        coarse = [part for part in structure.parts if isinstance(part, ResolvesWaves) and _too_coarse(part, waves)]
         if not coarse or not remaining:
             break
         # Far too coarse a solve asks for far too much, so each pass refines by a limited factor.
         for part in coarse:
-            waves[part.cells] = np.maximum(
-                waves[part.cells], np.asarray(part.half_waves()) / (8 if remaining > 1 else 64)
-            )
+            waves[part.cells] = np.maximum(waves[part.cells], part.half_waves() / (8 if remaining > 1 else 64))
         context = replace(
             context, half_waves=waves if context.half_waves is None else np.minimum(waves, context.half_waves * 4)
         )
     modes.system.free.note()
     context.notes[:] = structure.context.notes + _warnings(structure, coarse, modes, waves)
     solution = Solution(structure, modes.vectors)
-    for table, probes in zip(modes.tables, probe_tables(context.model.probes, gauges, solution)):
+    for table, probes in zip(modes.tables, probe_tables(context.model.probes, probe_points, solution)):
         table["probes"] = {name: {key: row[key] for key in GLOBAL} for name, row in probes.items()}
     names = [f"mode_{number}" for number in range(1, len(modes.tables) + 1)]
     tables = {"modes": modes.tables} | modes.totals
@@ -69,7 +68,7 @@ def softest_bending(part: Part) -> Floats:
     """For each row of a surface, the least bending rigidity in any direction."""
     c, s = np.cos(angles := np.linspace(0, np.pi / 2, 7)), np.sin(angles)
     curvatures = np.array([c * c, s * s, 2 * c * s])
-    least = [(curvatures * (section.bending() @ curvatures)).sum(axis=0).min() for section in part.surface_sections]
+    least = [(curvatures * (section.bending() @ curvatures)).sum(axis=0).min() for section in surface_sections(part)]
     return np.array(least)[part.section_of]
 
 
@@ -81,21 +80,20 @@ def _within_theory(structure: Structure, waves: Floats) -> Floats:
     return waves
 
 
-def _too_coarse(part: Part, waves: Floats) -> bool:
-    own = part.half_waves() if part.dim == 2 else None
-    return own is not None and bool((own > 1.1 * waves[part.cells]).any())
+def _too_coarse(part: ResolvesWaves, waves: Floats) -> bool:
+    return bool((part.half_waves() > 1.1 * waves[part.cells]).any())
 
 
-def _warnings(structure: Structure, coarse: list[Part], modes: Modes, waves: Floats) -> list[str]:
+def _warnings(structure: Structure, coarse: list[ResolvesWaves], modes: Modes, waves: Floats) -> list[str]:
     mesh, warnings = structure.mesh, []
-    for part in coarse[:1]:
-        cell = part.cells[(np.asarray(part.half_waves()) / waves[part.cells]).argmax()]
+    for first in coarse[:1]:
+        cell = first.cells[(first.half_waves() / waves[first.cells]).argmax()]
         warnings.append(
             f"Warning: modes with half waves down to {waves[cell]:.3g} are possible near {mesh.describe(2, cell)}, and "
             "its element cannot resolve them. Divide the cells there, or ask for fewer modes."
         )
     for part in structure.parts:
-        if part.dim == 2 and part.half_waves() is None:
+        if part.dim == 2 and not isinstance(part, ResolvesWaves):
             sides = length(np.diff(mesh.points[mesh.sides(2, part.cells)], axis=2)).max(axis=(1, 2))
             if (ratio := sides / waves[part.cells]).max() > 1:
                 cell = part.cells[ratio.argmax()]

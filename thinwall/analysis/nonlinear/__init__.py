@@ -15,9 +15,9 @@ from thinwall.analysis.nonlinear.path import Path, Stuck
 from thinwall.analysis.nonlinear.setting import case_weights, deformables, nonlinear_parts
 from thinwall.analysis.nonlinear.states import Deformed, Snapshot
 from thinwall.analysis.outcome import Method, Outcome
-from thinwall.analysis.post.probes import Gauges, probe_gauges, probe_tables
+from thinwall.analysis.post.probes import ProbePoints, locate_probes, probe_tables
 from thinwall.analysis.static import force_table
-from thinwall.assembly.loads import gather_loads
+from thinwall.assembly.loads import assemble_loads
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
 from thinwall.elements.protocol.family import Context
@@ -31,13 +31,13 @@ def run(context: Context) -> Outcome:
     assert isinstance(keys, Nonlinear)
     structure = Structure(context)
     nonlinear_parts(structure)
-    gauges = probe_gauges(structure, context.model.probes)
-    path = _path(structure, keys, gauges)
+    probe_points = locate_probes(structure, context.model.probes)
+    path = _path(structure, keys, probe_points)
     equations = path.equations
     snapshots, held, listed, failure = _follow(path, keys.targets)
     context.notes.extend(report.warnings(path, failure is not None) + report.cautions(equations, snapshots))
     solution, curve = Deformed.of(equations, snapshots), report.curve(path, listed)
-    probes = probe_tables(context.model.probes, gauges, solution) if listed else []
+    probes = probe_tables(context.model.probes, probe_points, solution) if listed else []
     factors = keys.factors or [configuration.factor for configuration, _ in snapshots]
     steps = [{"factor": f, "probes": p, "reactions": r} for f, p, r in zip(factors, probes, held)]
     return Outcome(
@@ -69,9 +69,9 @@ def _follow(path: Path, targets: Sequence[float]) -> tuple[list[Snapshot], list[
     return snapshots, held, listed, None
 
 
-def _path(structure: Structure, keys: Nonlinear, gauges: Gauges) -> Path:
+def _path(structure: Structure, keys: Nonlinear, probe_points: ProbePoints) -> Path:
     case = structure.context.model.chosen_case(keys.case)
-    system, loads = System(structure), gather_loads(structure)
+    system, loads = System(structure), assemble_loads(structure)
     system.factor  # noqa: B018 (it refuses a mechanism)
     weights = case_weights(structure, loads, case)
     equations = Equations(system, deformables(system, keys, case, loads, weights), system.imposed(loads) @ weights)
@@ -81,7 +81,7 @@ def _path(structure: Structure, keys: Nonlinear, gauges: Gauges) -> Path:
         raise InputError(f'the case "{case}" moves nothing: it is zero, or acts on supports only.', "analysis", "case")
     control: Measure = ArcLength(metric) if keys.arc_lengths else LoadFactor()
     if keys.control:
-        control = ProbeField(equations, metric, gauges, keys.control, rest)
+        control = ProbeField(equations, metric, probe_points, keys.control, rest)
     return Path(equations, metric, control, rest)
 
 

@@ -9,11 +9,11 @@ from thinwall.analysis.nonlinear.equations import Equations, Trial
 from thinwall.analysis.nonlinear.keys import Control
 from thinwall.analysis.nonlinear.metric import Metric
 from thinwall.analysis.nonlinear.states import Deformed
-from thinwall.analysis.post.probes import Gauges
+from thinwall.analysis.post.probes import ProbePoints
 from thinwall.arrays import Floats
 from thinwall.elements.protocol.nonlinear import Configuration
 from thinwall.model.errors import about, match
-from thinwall.model.supports import GLOBAL
+from thinwall.model.fixity import GLOBAL
 
 
 class Measure(Protocol):
@@ -55,21 +55,26 @@ class ArcLength:
 class ProbeField:
     """Any field of a probe. Its rates are exact where it is linear in the unknowns, and else differences."""
 
-    def __init__(self, equations: Equations, metric: Metric, gauges: Gauges, keys: Control, rest: Trial) -> None:
+    def __init__(
+        self, equations: Equations, metric: Metric, probe_points: ProbePoints, keys: Control, rest: Trial
+    ) -> None:
         self._equations, self._metric, self._histories = equations, metric, rest.histories
         structure = equations.structure
         names = [probe.name for probe in structure.context.model.probes]
         with about("analysis", "control", "probe"):
             name = match(keys.probe, names, "probe")
-        own = gauges.sites.point == names.index(name)
-        self._gauges = Gauges(gauges.count, gauges.sites[own], gauges.own_axes[own], gauges.axes[own], own[:0])
+        own = probe_points.located.point == names.index(name)
+        self._gauges = ProbePoints(
+            probe_points.count, probe_points.located[own], probe_points.own_axes[own], probe_points.axes[own], own[:0]
+        )
         self._probe = names.index(name)
         known = GLOBAL if keys.field in GLOBAL else self._fields(rest.configuration, rest.histories)
         with about("analysis", "control", "field"):
             self._field = match(keys.field, known, "field")
         self.label = f"{self._field} at {name}"
         self._sites = [
-            (index, self._gauges.sites[which].places) for index, _, which in structure.by_part(gauges.sites[own])
+            (index, self._gauges.located[which].cell_points)
+            for index, _, which in structure.by_part(probe_points.located[own])
         ]
         self._row = self._linear_row()
 
@@ -81,11 +86,13 @@ class ProbeField:
         linear = GLOBAL[:3] if len(equations.turning) else GLOBAL
         if self._field not in linear or not all(equations.parts[index].moves_linearly for index, _ in self._sites):
             return None
-        row = np.zeros(equations.structure.size + 1)
-        for index, places in self._sites:
-            weights = np.tile(np.eye(6)[GLOBAL.index(self._field)], (len(places), 1))
-            row[equations.structure.unknowns[index]] += equations.structure.parts[index].motion(places).adjoint(weights)
-        return row / len(self._gauges.sites)
+        row = np.zeros(equations.structure.dof_count + 1)
+        for index, cell_points in self._sites:
+            weights = np.tile(np.eye(6)[GLOBAL.index(self._field)], (len(cell_points), 1))
+            row[equations.structure.part_dofs[index]] += (
+                equations.structure.parts[index].motion(cell_points).adjoint(weights)
+            )
+        return row / len(self._gauges.located)
 
     def _value(self, configuration: Configuration, histories: Sequence[Any] | None = None) -> float:
         equations = self._equations
@@ -98,9 +105,9 @@ class ProbeField:
     def read(self, trial: Trial, step: Floats, directions: Sequence[Floats]) -> tuple[float, Floats]:
         configuration = trial.configuration
         if self._row is not None:
-            return float(self._row[:-1] @ configuration.unknowns), np.array([self._row @ d for d in directions])
+            return float(self._row[:-1] @ configuration.dof_values), np.array([self._row @ d for d in directions])
         value, rates = self._value(configuration, trial.histories), []
-        nudge = 1e-7 * (self._metric.size(configuration.unknowns) or 1e-3 * self._equations.structure.mesh.size)
+        nudge = 1e-7 * (self._metric.size(configuration.dof_values) or 1e-3 * self._equations.structure.mesh.size)
         for direction in directions:
             share = nudge / max(self._metric.size(direction), 1e-6 * nudge)
             rates.append((self._value(self._equations.moved(configuration, share * direction)) - value) / share)

@@ -10,9 +10,10 @@ from scipy import sparse
 from thinwall.analysis.nonlinear.tangent import Tangent
 from thinwall.arrays import Floats, Sparse
 from thinwall.assembly.system import System, reactions
-from thinwall.elements.common.rotations import skew
+from thinwall.elements.protocol.capabilities import SharesNodalDofs
 from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response
 from thinwall.elements.protocol.operators import assemble
+from thinwall.linalg.rotations import skew
 
 _SLIGHT_SKEW = 0.05  # up to here the symmetric part of the tangent is factorised, and tells the stability
 _LEFT_OF_ELASTIC = 1e-9  # in the tangent only, so the solution does not depend on it
@@ -45,17 +46,17 @@ class Equations:
 
     def __init__(self, system: System, parts: Sequence[Deformable], imposed: Floats) -> None:
         self.system, self.structure, self.parts, self.imposed = system, system.structure, parts, imposed
-        size = self.structure.size
-        turning = [unknowns[part.turning] for part, unknowns in zip(parts, self.structure.unknowns)]
+        size = self.structure.dof_count
+        turning = [unknowns[part.rotation_dofs] for part, unknowns in zip(parts, self.structure.part_dofs)]
         self.turning = np.unique(np.concatenate(turning), axis=0)
         self._nodes = [np.searchsorted(self.turning[:, 0], own[:, 0]) for own in turning]
-        self._springs = system.with_springs(sparse.csr_array((size, size))) if system.spring_rows else None
+        self._springs = system.with_springs(sparse.csr_array((size, size))) if system.spring_supports else None
         self._fixed_moments = np.zeros((len(self.turning), 3))
         for part, nodes in zip(parts, self._nodes):
             if len(nodes):
-                self._fixed_moments[nodes] += part.fixed_load[part.turning]
+                self._fixed_moments[nodes] += part.fixed_load[part.rotation_dofs]
         self._skewness = self._skewness_of(self._fixed_moments)
-        self.foresees = any(part.foresees for part in parts)
+        self.foresees = any(part.predicts_stresses for part in parts)
         self.factorisations = 0
         self._definite = True
 
@@ -73,16 +74,16 @@ class Equations:
         return growth**0.5
 
     def _skew(self, moments: Floats) -> Sparse:
-        return assemble(-0.5 * skew(moments), self.turning, self.structure.size)
+        return assemble(-0.5 * skew(moments), self.turning, self.structure.dof_count)
 
     def at_rest(self) -> Trial:
-        return self.evaluate(Configuration.at_rest(self.structure.size, self.turning), [None] * len(self.parts))
+        return self.evaluate(Configuration.at_rest(self.structure.dof_count, self.turning), [None] * len(self.parts))
 
     def moved(self, configuration: Configuration, increment: Floats) -> Configuration:
         return configuration.moved(increment[:-1], self.turning, float(increment[-1]))
 
     def on_part(self, index: int, configuration: Configuration) -> Configuration:
-        unknowns = configuration.unknowns[self.structure.unknowns[index]]
+        unknowns = configuration.dof_values[self.structure.part_dofs[index]]
         return Configuration(unknowns, configuration.rotations[self._nodes[index]], configuration.factor)
 
     def evaluate(self, configuration: Configuration, histories: Sequence[Any]) -> Trial:
@@ -90,12 +91,12 @@ class Equations:
             part.respond(self.on_part(index, configuration), history)
             for index, (part, history) in enumerate(zip(self.parts, histories))
         ]
-        residual, load = np.zeros((2, self.structure.size))
-        for response, unknowns in zip(responses, self.structure.unknowns):
+        residual, load = np.zeros((2, self.structure.dof_count))
+        for response, unknowns in zip(responses, self.structure.part_dofs):
             residual[unknowns] += response.residual
             load[unknowns] += response.load
         if self._springs is not None:
-            residual += self._springs @ configuration.unknowns
+            residual += self._springs @ configuration.dof_values
         if not np.isfinite(residual).all():
             raise ArithmeticError("the forces are not finite")
         return Trial(configuration, responses, residual, load)
@@ -104,12 +105,16 @@ class Equations:
         """`origin` is an earlier trial and the increment from it, for the parts that foresee their stresses."""
         self.factorisations += 1
         matrices = [
-            part.foreseen_tangent(response, origin[0].responses[index], origin[1][self.structure.unknowns[index]])
+            part.predicted_tangent(response, origin[0].responses[index], origin[1][self.structure.part_dofs[index]])
             if origin
             else response.tangent()
             for index, (part, response) in enumerate(zip(self.parts, trial.responses))
         ]
-        if len(matrices) == 1 and isinstance(matrices[0], np.ndarray) and self.parts[0].part.components is None:
+        if (
+            len(matrices) == 1
+            and isinstance(matrices[0], np.ndarray)
+            and not isinstance(self.parts[0].part, SharesNodalDofs)
+        ):
             matrix = matrices[0] if self._springs is None else matrices[0] + self._springs.toarray()
         else:
             matrix = self.structure.assemble(matrices)
@@ -131,14 +136,14 @@ class Equations:
 
     def work(self, trial: Trial) -> float:
         """The work of the present loads and reactions on the present displacements: a scale for errors."""
-        driving = abs(trial.load * trial.configuration.unknowns).sum() + abs(trial.residual @ self.imposed)
+        driving = abs(trial.load * trial.configuration.dof_values).sum() + abs(trial.residual @ self.imposed)
         return float(abs(trial.factor) * driving)
 
     def reactions(self, trial: Trial) -> dict[str, Floats]:
-        unknowns = trial.configuration.unknowns
+        unknowns = trial.configuration.dof_values
         in_springs = [
             (rows, (-rows.values * (rows.matrix @ unknowns).reshape(rows.values.shape))[..., None])
-            for rows in self.system.spring_rows
+            for rows in self.system.spring_supports
         ]
-        forces = reactions([*self.system.held_forces(trial.residual[:, None]), *in_springs])
+        forces = reactions([*self.system.support_forces(trial.residual[:, None]), *in_springs])
         return {name: force[:, 0] for name, force in forces.items()}

@@ -8,8 +8,8 @@ import numpy as np
 
 from thinwall.analysis.modes.resolution import ModeCount
 from thinwall.model import limits
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError
-from thinwall.model.model import Analysis
 from thinwall.model.record import Direction, Positive, Record
 
 
@@ -48,12 +48,9 @@ class Nonlinear(Analysis):
     geometry: Literal["nonlinear", "linear"] = "nonlinear"
 
     @property
-    def imperfect_mode(self) -> int | None:
-        return self.imperfection.mode if self.imperfection else None
-
-    @property
-    def large_rotations(self) -> bool:
-        return self.geometry == "nonlinear"
+    def needs(self) -> Needs:
+        mode = self.imperfection.mode if self.imperfection else None
+        return Needs(equilibrium_path=True, large_rotations=self.geometry == "nonlinear", imperfect_mode=mode)
 
     def check(self) -> None:
         self.require_one("factors", "control", "arc_lengths")

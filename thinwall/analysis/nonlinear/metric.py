@@ -5,8 +5,10 @@ from scipy import sparse
 
 from thinwall.arrays import Floats, Ints, Sparse, gauss, length
 from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.capabilities import SharesNodalDofs
+from thinwall.elements.protocol.hollow import HollowPart
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 
 _FEW_CELLS = 30
 _SCATTERED = 61
@@ -32,7 +34,7 @@ class Metric:
 
 def _sampled_rows(part: Part) -> Ints:
     """Without unknowns at its nodes a part's motion is smooth, and a few cells, evenly scattered, stand for all."""
-    if part.components is not None or len(part.cells) <= _SCATTERED:
+    if isinstance(part, SharesNodalDofs) or len(part.cells) <= _SCATTERED:
         return np.arange(len(part.cells))
     return np.unique((np.arange(_SCATTERED) * (5**0.5 - 1) / 2 % 1 * len(part.cells)).astype(int))
 
@@ -41,18 +43,19 @@ def _samples(part: Part) -> tuple[Sparse, float]:
     """Weighted rows for the motion at a few places in each cell, and the sum of the weights."""
     along, shares = gauss(1 if len(part.cells) > _FEW_CELLS else 2 if len(part.cells) > 4 else 5)
     rows = _sampled_rows(part)[:, None, None]
-    places = Places.at(rows, along[:, None], along if part.dim == 2 else 0.0)
+    cell_points = CellPoints.at(rows, along[:, None], along if part.dim == 2 else 0.0)
     weights = np.tile(np.outer(shares, shares if part.dim == 2 else 1.0).ravel(), len(rows))
     weights *= len(part.cells) / len(rows)
-    shape = part.geometry(places)
-    directions = np.tile(np.eye(6)[: 3 if part.dim == 2 else 4], (len(places), 1, 1))
+    shape = part.geometry(cell_points)
+    directions = np.tile(np.eye(6)[: 3 if part.dim == 2 else 4], (len(cell_points), 1, 1))
     if part.dim == 2:
         weights *= length(np.cross(shape.tangents[:, 0], shape.tangents[:, 1]))
-        return part.motion(places).rows(directions * np.sqrt(weights)[:, None, None]), weights.sum()
-    depths = part.depths[places.rows]
+        return part.motion(cell_points).matrix(directions * np.sqrt(weights)[:, None, None]), weights.sum()
+    depths = part.depths[cell_points.local_cells]
     weights *= length(shape.tangents[:, 0]) * depths
     directions[:, 3, 3:] = shape.axes[:, 0] * depths[:, None] / 2
-    matrix = part.motion(places).rows(directions * np.sqrt(weights)[:, None, None])
-    if distortion := part.inner_motion(places, "distortion"):
-        matrix = sparse.vstack([matrix, distortion.rows((np.sqrt(weights) * depths / 2)[:, None, None])])
+    matrix = part.motion(cell_points).matrix(directions * np.sqrt(weights)[:, None, None])
+    if isinstance(part, HollowPart):
+        distortion = part.section_mode(cell_points, "distortion")
+        matrix = sparse.vstack([matrix, distortion.matrix((np.sqrt(weights) * depths / 2)[:, None, None])])
     return matrix, weights.sum()

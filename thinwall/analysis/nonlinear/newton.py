@@ -45,7 +45,7 @@ def iterate(
     step, histories = guess, start.histories
     trial = equations.evaluate(equations.moved(start.configuration, guess), histories)
     stride = norm(guess)
-    whole = max(stride, norm(np.append(trial.configuration.unknowns, trial.factor)))
+    whole = max(stride, norm(np.append(trial.configuration.dof_values, trial.factor)))
     tangent, fresh, count, before = equations.linearise(trial, (start, 0 * guess)), True, 1, np.inf
     lagging = equations.foresees  # the first tangent then has the stresses of the step's start, and so its stability
     for _ in range(_MOST_ITERATIONS):

@@ -202,6 +202,6 @@ class Path:
         self._stride = max(stride * max(growth, 0.5), kept)
         self.point = Point(trial, value, onward, end.tangent.negatives, end.step if bend < _MOST_BEND else None)
         self._work = max(self._work, self.equations.work(trial))
-        self._reach = max(self._reach, self.metric.size(trial.configuration.unknowns))
+        self._reach = max(self._reach, self.metric.size(trial.configuration.dof_values))
         self._most_factor = max(self._most_factor, abs(trial.factor))
         self._load_scale = self._reach / self._most_factor or self._load_scale

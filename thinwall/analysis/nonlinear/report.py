@@ -11,7 +11,7 @@ from thinwall.analysis.nonlinear.equations import Equations
 from thinwall.analysis.nonlinear.path import Path
 from thinwall.analysis.nonlinear.states import Deformed, Snapshot
 from thinwall.arrays import Floats, length, show
-from thinwall.model.supports import GLOBAL
+from thinwall.model.fixity import GLOBAL
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,13 @@ def _largest_motion(path: Path) -> tuple[str, list[float]]:
     """The name and the history of the displacement component that is largest where the path has gone furthest."""
     equations, configurations = path.equations, path.trace.configurations
     states = Deformed.of(equations, [(state, [None] * len(equations.parts)) for state in configurations])
-    furthest = states.only([int(np.argmax([path.metric.size(state.unknowns) for state in configurations]))])
+    furthest = states.only([int(np.argmax([path.metric.size(state.dof_values) for state in configurations]))])
     candidates = []
     for index, part in enumerate(equations.structure.parts):
-        places = part.drawing().places
-        moves = abs(furthest.motion(index, places)[:, :3, 0])
+        cell_points = part.drawing().cell_points
+        moves = abs(furthest.motion(index, cell_points)[:, :3, 0])
         row, component = divmod(int(moves.argmax()), 3)
-        candidates.append((moves.max(), index, component, places[[row]]))
+        candidates.append((moves.max(), index, component, cell_points[[row]]))
     _, index, component, place = max(candidates, key=lambda candidate: candidate[0])
     point = equations.structure.parts[index].geometry(place).points[0]
     return f"{GLOBAL[component]} at {show(point)}", states.motion(index, place)[0, component].tolist()
@@ -106,9 +106,9 @@ def cautions(equations: Equations, snapshots: list[Snapshot]) -> list[str]:
             for text in texts:
                 kinds.setdefault(re.split(r"\d", text)[0], f"{text} (First at step {step}.)")
         found += kinds.values()
-    tied = np.concatenate([np.zeros(0, int), *(tie.matrix.indices for tie in equations.system.joins.ties)])
+    tied = np.concatenate([np.zeros(0, int), *(tie.matrix.indices for tie in equations.system.joins.constraints)])
     turning = equations.turning[np.isin(equations.turning, tied).any(axis=1)]
-    if (turn := max((length(state.unknowns[turning]).max(initial=0) for state, _ in snapshots), default=0)) > 0.1:
+    if (turn := max((length(state.dof_values[turning]).max(initial=0) for state, _ in snapshots), default=0)) > 0.1:
         found.append(
             f"Warning: a join between different elements turns by {turn:.2g} rad, and is exact only for small "
             'rotations. Use element = "shell" on both sides of it.'
@@ -120,16 +120,17 @@ def _slipped_supports(equations: Equations, path: Path) -> list[str]:
     """Supports are linear in the increments. One that acts off a member's axis slips when the member turns far."""
     configuration = path.point.trial.configuration
     found: list[str] = []
-    for rows in equations.system.rigid_rows:
-        index = rows.sites.part[0]
+    for rows in equations.system.rigid_supports:
+        index = rows.located.part[0]
         if equations.parts[index].moves_linearly:
             continue
-        motion = equations.parts[index].motion(equations.on_part(index, configuration), rows.sites.places)
+        motion = equations.parts[index].motion(equations.on_part(index, configuration), rows.located.cell_points)
         true: Floats = (rows.directions[..., :3] @ motion[:, :3, None])[..., 0]
-        held = (rows.matrix @ configuration.unknowns).reshape(true.shape) * (length(rows.directions[..., :3]) > 0)
-        if (slip := abs(true - held).max()) > 0.01 * path.metric.size(configuration.unknowns):
+        held = (rows.matrix @ configuration.dof_values).reshape(true.shape) * (length(rows.directions[..., :3]) > 0)
+        if (slip := abs(true - held).max()) > 0.01 * path.metric.size(configuration.dof_values):
             found.append(
-                f'Warning: the support "{rows.held.name}" is exact only for small rotations of its section, and has '
+                f'Warning: the support "{rows.restraint.name}" is exact only for small rotations of its section, '
+                "and has "
                 f"slipped by {slip:.3g}. Hold the member on its axis."
             )
     return found

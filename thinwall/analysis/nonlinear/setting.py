@@ -8,12 +8,12 @@ from thinwall.analysis.nonlinear.keys import Imperfection, Nonlinear
 from thinwall.analysis.post.fields import Solution
 from thinwall.analysis.static import solve_statics
 from thinwall.arrays import Floats, Ints, length, show, unit
-from thinwall.assembly.loads import Loads
+from thinwall.assembly.loads import LoadCases
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
-from thinwall.elements.protocol.loads import Action
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.protocol.points import Drawing, Places
+from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
+from thinwall.elements.protocol.points import CellPoints, Drawing
 from thinwall.model.errors import InputError, about
 
 _NO_SIDE = 0.05  # the least cosine between `towards` and the mode's largest displacement
@@ -28,27 +28,27 @@ def nonlinear_parts(structure: Structure) -> list[NonlinearPart]:
     return [part for part in structure.parts if isinstance(part, NonlinearPart)]
 
 
-def case_weights(structure: Structure, loads: Loads, case: str) -> Floats:
+def case_weights(structure: Structure, loads: LoadCases, case: str) -> Floats:
     """The factor on each load case in the analysed case or combination."""
     terms = structure.context.model.case_factors()[case]
     return np.array([terms.get(name, 0.0) for name in loads.cases])
 
 
-def deformables(system: System, keys: Nonlinear, case: str, loads: Loads, weights: Floats) -> list[Deformable]:
+def deformables(system: System, keys: Nonlinear, case: str, loads: LoadCases, weights: Floats) -> list[Deformable]:
     structure = system.structure
-    actions = [(0, part, _scaled(action, weights[of])) for of, part, action in loads.actions if weights[of]]
+    actions = [(0, part, _scaled(action, weights[of])) for of, part, action in loads.forces if weights[of]]
     heats = [
         (part, replace(heat, strain=weights[of] * heat.strain, curvature=weights[of] * heat.curvature))
-        for of, part, heat in loads.heats
+        for of, part, heat in loads.free_strains
         if weights[of]
     ]
-    system.free.refuse_driven(Loads([case], loads.vectors @ weights[:, None], actions))
+    system.free.refuse_driven(LoadCases([case], loads.vectors @ weights[:, None], actions))
     shape = _imperfection(system, keys.imperfection, case) if keys.imperfection else None
     return [
         part.deformable(
-            Setting(
+            PathSetting(
                 keys.geometry == "nonlinear",
-                None if shape is None else shape[structure.unknowns[index]],
+                None if shape is None else shape[structure.part_dofs[index]],
                 [action for _, on, action in actions if on == index],
                 [heat for on, heat in heats if on == index],
             )
@@ -57,7 +57,7 @@ def deformables(system: System, keys: Nonlinear, case: str, loads: Loads, weight
     ]
 
 
-def _scaled(action: Action, factor: float) -> Action:
+def _scaled(action: PartLoad, factor: float) -> PartLoad:
     given = action.intensity
     intensity = None if given is None else lambda rows, points: factor * given(rows, points)
     return replace(action, forces=factor * action.forces, intensity=intensity)
@@ -92,12 +92,12 @@ def _largest_displacement(solution: Solution) -> tuple[Floats, Floats]:
     found = []
     for index, part in enumerate(solution.structure.parts):
         drawing = part.drawing()
-        sizes = length(solution.motion(index, drawing.places)[:, :3, 0])
+        sizes = length(solution.motion(index, drawing.cell_points)[:, :3, 0])
         # A crest may lie between the drawn points.
         high = sizes[drawing.pieces].max(axis=1)
         chosen = np.argsort(-high)[: min((high >= 0.95 * high.max()).sum(), _MOST_PIECES)]
-        places = _within(drawing, drawing.pieces[chosen])
-        found.append((part.geometry(places).points, solution.motion(index, places)[:, :3, 0]))
+        cell_points = _within(drawing, drawing.pieces[chosen])
+        found.append((part.geometry(cell_points).points, solution.motion(index, cell_points)[:, :3, 0]))
     points, moves = (np.concatenate(column) for column in zip(*found))
     sizes = length(moves)
     tied = np.flatnonzero(sizes >= (1 - _TIE) * sizes.max())
@@ -109,9 +109,9 @@ def _largest_displacement(solution: Solution) -> tuple[Floats, Floats]:
     return points[top], unit(moves[top]) * sizes.max()
 
 
-def _within(drawing: Drawing, pieces: Ints) -> Places:
+def _within(drawing: Drawing, pieces: Ints) -> CellPoints:
     """A fine grid on some pieces of a drawing. A line is a quadrilateral of no width."""
     a, b = np.reshape(np.meshgrid(*[np.linspace(0, 1, 7)] * 2), (2, -1))
     shapes = np.column_stack([(1 - a) * (1 - b), a * (1 - b), a * b, (1 - a) * b])
-    corners = drawing.places.local[pieces if pieces.shape[1] == 4 else pieces[:, [0, 1, 1, 0]]]
-    return Places(drawing.places.rows[pieces[:, 0]].repeat(len(a)), (shapes @ corners).reshape(-1, 3))
+    corners = drawing.cell_points.natural[pieces if pieces.shape[1] == 4 else pieces[:, [0, 1, 1, 0]]]
+    return CellPoints(drawing.cell_points.local_cells[pieces[:, 0]].repeat(len(a)), (shapes @ corners).reshape(-1, 3))

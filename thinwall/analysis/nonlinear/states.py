@@ -10,7 +10,7 @@ from thinwall.analysis.nonlinear.equations import Equations
 from thinwall.analysis.post.fields import Fields, Solution
 from thinwall.arrays import Floats
 from thinwall.elements.protocol.nonlinear import Configuration
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 
 Snapshot = tuple[Configuration, Sequence[Any]]  # with each part's history
 
@@ -22,7 +22,7 @@ class Deformed(Solution):
 
     @staticmethod
     def of(equations: Equations, snapshots: Sequence[Snapshot]) -> "Deformed":
-        unknowns = np.array([state.unknowns for state, _ in snapshots]).reshape(-1, equations.structure.size).T
+        unknowns = np.array([state.dof_values for state, _ in snapshots]).reshape(-1, equations.structure.dof_count).T
         return Deformed(equations.structure, unknowns, equations=equations, snapshots=snapshots)
 
     def only(self, columns: Sequence[int]) -> "Deformed":
@@ -31,15 +31,17 @@ class Deformed(Solution):
     def _states(self, part: int) -> list[tuple[Configuration, Any]]:
         return [(self.equations.on_part(part, state), histories[part]) for state, histories in self.snapshots]
 
-    def motion(self, part: int, places: Places) -> Floats:
+    def motion(self, part: int, cell_points: CellPoints) -> Floats:
         if self.equations.parts[part].moves_linearly:
-            return super().motion(part, places)
-        return np.stack([self.equations.parts[part].motion(state, places) for state, _ in self._states(part)], -1)
+            return super().motion(part, cell_points)
+        return np.stack([self.equations.parts[part].motion(state, cell_points) for state, _ in self._states(part)], -1)
 
-    def resultants(self, part: int, places: Places) -> Floats:
-        return np.stack([self.equations.parts[part].resultants(*state, places) for state in self._states(part)], -1)
+    def resultants(self, part: int, cell_points: CellPoints) -> Floats:
+        return np.stack(
+            [self.equations.parts[part].resultants(*state, cell_points) for state in self._states(part)], -1
+        )
 
-    def fields(self, index: int, places: Places, own_axes: Floats, axes: Floats) -> Fields:
-        extras = [self.equations.parts[index].extras(*state, places) for state in self._states(index)]
+    def fields(self, index: int, cell_points: CellPoints, own_axes: Floats, axes: Floats) -> Fields:
+        extras = [self.equations.parts[index].extras(*state, cell_points) for state in self._states(index)]
         added = {name: np.column_stack([column[name] for column in extras]) for name in extras[0]}
-        return super().fields(index, places, own_axes, axes) | added
+        return super().fields(index, cell_points, own_axes, axes) | added

@@ -13,13 +13,14 @@ import numpy as np
 from thinwall.analysis.superelement.interface import Interface, interface
 from thinwall.analysis.superelement.portion import portion
 from thinwall.arrays import Floats, Ints, length, show
-from thinwall.assembly.constraints.equations import Rows
-from thinwall.assembly.loads import Loads, gather_loads
+from thinwall.assembly.constraints.equations import SupportEquations
+from thinwall.assembly.loads import LoadCases, assemble_loads
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
+from thinwall.elements.protocol.capabilities import mass_of
 from thinwall.elements.protocol.family import Context
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError
-from thinwall.model.model import Analysis
 
 _FOLLOWS = 0.05  # the misfit, for a unit motion, beyond which a group does not follow its nodes
 
@@ -42,14 +43,18 @@ class _Condensation(Analysis):
 
     type = "condensation"
 
+    @property
+    def needs(self) -> Needs:
+        return Needs(mass=True)
+
 
 @dataclass(frozen=True)
-class _Driven(Rows):
+class _Driven(SupportEquations):
     """A clamp's rows, which move with the retained unknowns. Those come first among the cases."""
 
     motions: Floats  # T: (rows, retained unknowns)
 
-    def targets(self, loads: Loads) -> Floats:
+    def targets(self, loads: LoadCases) -> Floats:
         targets = super().targets(loads)
         targets[:, : self.motions.shape[1]] += self.motions
         return targets
@@ -60,14 +65,14 @@ def condense(context: Context, nodes: Sequence[str], rigid: Sequence[str], part:
     context = replace(context, model=replace(context.model, analysis=_Condensation()))
     context = portion(context, part) if part else context
     kept = interface(context, nodes, rigid)
-    structure = Structure(replace(context, held=[*kept.other_supports(context), *kept.held]))
+    structure = Structure(replace(context, restraints=[*kept.other_supports(context), *kept.held]))
     system = System(structure)
     if not system.symmetric:
         raise InputError('a superelement needs a symmetric stiffness. Remove formulation = "collocation".', "sections")
     T, used = _drive(system, kept)
     count = len(used)
     _refuse_unseen_nodes(kept, np.vstack(list(T.values()))[:, used % 6 < 3])
-    unknowns, forces = system.solve(_after_motions(gather_loads(structure), count))
+    unknowns, forces = system.solve(_after_motions(assemble_loads(structure), count))
     system.free.note()
     work = sum(T[index].T @ forces[index][1].reshape(len(T[index]), -1) for index in T)
     _warn_of_misfit(system, kept, T, unknowns[:, :count], used)
@@ -83,15 +88,15 @@ def condense(context: Context, nodes: Sequence[str], rigid: Sequence[str], part:
 def _drive(system: System, kept: Interface) -> tuple[dict[int, Floats], Ints]:
     """Make the clamps follow the nodes. Returns T for each entry of the rigid rows, and the nodes' unknowns in use."""
     T = {}
-    for index, rows in enumerate(system.rigid_rows):
-        if (motion := kept.motion(rows.held, rows.points)) is not None:
+    for index, rows in enumerate(system.rigid_supports):
+        if (motion := kept.motion(rows.restraint, rows.points)) is not None:
             live = np.diff(rows.matrix.indptr)[:, None] > 0  # a bar has no rotations
             T[index] = (rows.directions @ motion).reshape(rows.values.size, -1) * live
     reach = np.max([abs(matrix).max(axis=0) for matrix in T.values()], axis=0) / _units(kept, system.structure)
     used = np.flatnonzero(reach > 1e-9)
     for index in T:
         T[index] = T[index][:, used]
-        system.rigid_rows[index] = _Driven(**vars(system.rigid_rows[index]), motions=T[index])
+        system.rigid_supports[index] = _Driven(**vars(system.rigid_supports[index]), motions=T[index])
     return T, used
 
 
@@ -109,13 +114,13 @@ def _units(kept: Interface, structure: Structure) -> Floats:
     return np.tile(np.repeat([1.0, structure.mesh.size], 3), len(kept.points))
 
 
-def _after_motions(loads: Loads, count: int) -> Loads:
+def _after_motions(loads: LoadCases, count: int) -> LoadCases:
     """The same loads, after `count` empty cases under a name that no other has."""
-    return Loads(
+    return LoadCases(
         [*["\0"] * count, *loads.cases],
         np.pad(loads.vectors, ((0, 0), (count, 0))),
-        [(case + count, part, action) for case, part, action in loads.actions],
-        [(case + count, part, heat) for case, part, heat in loads.heats],
+        [(case + count, part, action) for case, part, action in loads.forces],
+        [(case + count, part, heat) for case, part, heat in loads.free_strains],
         [(case + count, part, particular) for case, part, particular in loads.particulars],
     )
 
@@ -126,7 +131,7 @@ def _symmetric(matrix: Floats) -> Floats:
 
 def _mass(structure: Structure, shapes: Floats) -> Floats | None:
     try:
-        mass = structure.assemble([part.mass() for part in structure.parts])
+        mass = structure.assemble([mass_of(part) for part in structure.parts])
     except InputError as error:
         structure.context.notes.append(f"There is no mass matrix: {error.message}")
         return None
@@ -136,12 +141,12 @@ def _mass(structure: Structure, shapes: Floats) -> Floats | None:
 def _warn_of_misfit(system: System, kept: Interface, T: dict[int, Floats], shapes: Floats, used: Ints) -> None:
     """The constraints are met in the least-squares sense, so one that cannot be met would pass unseen."""
     notes, shifts = system.structure.context.notes, used % 6 < 3
-    moved = {index: rows.matrix @ shapes[:, shifts] for index, rows in enumerate(system.rigid_rows)}
+    moved = {index: rows.matrix @ shapes[:, shifts] for index, rows in enumerate(system.rigid_supports)}
     # A node that a support holds too cannot follow, and that is reported by itself.
     shared = {}
-    for rows in (rows for index, rows in enumerate(system.rigid_rows) if index not in T):
+    for rows in (rows for index, rows in enumerate(system.rigid_supports) if index not in T):
         for node in kept.nodes_moving(rows.points):
-            shared[node] = rows.held.name
+            shared[node] = rows.restraint.name
     for name in dict.fromkeys(shared.values()):
         points = [show(kept.points[node]) for node, by in shared.items() if by == name]
         listed = ", ".join(points[:8]) + " ..." * (len(points) > 8)
@@ -151,14 +156,14 @@ def _warn_of_misfit(system: System, kept: Interface, T: dict[int, Floats], shape
         )
     node_of = used[shifts] // 6
     for index in T:
-        rows = system.rigid_rows[index]
+        rows = system.rigid_supports[index]
         sliding = length(rows.directions[..., :3]).ravel() > 0
         misfit = abs(moved[index] - T[index][:, shifts])[sliding].max(axis=0, initial=0) * ~np.isin(
             node_of, list(shared)
         )
         if misfit.max() > _FOLLOWS:
             raise InputError(
-                f'the elements along "{rows.held.name}" cannot follow its nodes one by one: they miss a motion of '
+                f'the elements along "{rows.restraint.name}" cannot follow its nodes one by one: they miss a motion of '
                 f"{show(kept.points[node_of[misfit.argmax()]])} by {misfit.max():.0%}. Use --rigid for this group, "
                 "give it fewer nodes, or add --set element=shell."
             )

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, dot, length, unit
-from thinwall.elements.common.rotations import skew
-from thinwall.elements.protocol.family import Context, Held
+from thinwall.elements.protocol.family import Context, Restraint
+from thinwall.linalg.rotations import skew
 from thinwall.model.errors import InputError
+from thinwall.model.fixity import Fixity
 from thinwall.model.frames import rigid_field
 from thinwall.model.mesh import Mesh, Selection
-from thinwall.model.supports import Support
+from thinwall.model.supports import CLAMPED, PINNED
 
 MOST_NODES = 300  # the matrices are full, and each unknown costs one solve
 
@@ -22,11 +22,11 @@ class Interface:
     mesh: Mesh
     points: Floats  # (nodes, 3)
     groups: list[str]  # that each node comes from
-    held: list[Held]  # the clamps
+    held: list[Restraint]  # the clamps
     links: list[Ints]  # for each clamp, the pairs of nodes between which it runs; twice the same for a rigid one
     masters: Ints  # for each mesh node, the node that it is or rigidly follows, or -1
 
-    def motion(self, held: Held, points: Floats) -> Floats | None:
+    def motion(self, held: Restraint, points: Floats) -> Floats | None:
         """(points, ux..rz, 6 × nodes) on one of the clamps; None on any other support."""
         links = next((links for own, links in zip(self.held, self.links) if own is held), None)
         if links is None:
@@ -41,10 +41,10 @@ class Interface:
             motion[entries, links[link, end]] += local[..., 6 * end : 6 * end + 6]
         return motion.swapaxes(1, 2).reshape(len(points), 6, -1)
 
-    def other_supports(self, context: Context) -> list[Held]:
+    def other_supports(self, context: Context) -> list[Restraint]:
         """The model's own supports, without those that lie wholly on the interface: the other model holds that."""
         kept = []
-        for held in context.held:
+        for held in context.restraints:
             off_points = [point for point in held.points if not self.nodes_moving(point[None])]
             if off_points or (self.masters[self.mesh.nodes(held.selection)] < 0).any():
                 kept.append(held)
@@ -88,7 +88,7 @@ def interface(context: Context, nodes: Sequence[str], rigid: Sequence[str]) -> I
     in_use, on_members = mesh.nodes(in_sections), mesh.nodes(in_sections.only([1]))
     points: list[Floats] = []
     groups: list[str] = []
-    clamps: list[tuple[Held, Ints]] = []
+    clamps: list[tuple[Restraint, Ints]] = []
     for name in nodes:
         selection = _on_structure(mesh, name, (0, 1), in_use, "--nodes")
         new = [node for node in mesh.nodes(selection) if masters[node] < 0]
@@ -100,7 +100,7 @@ def interface(context: Context, nodes: Sequence[str], rigid: Sequence[str]) -> I
             clamps.append((_clamp(name, selection.only([1]), mesh.points[:0]), masters[links]))
         lone = np.unique(mesh.cells[0][selection.cells[0]])
         # A plate offers no stiffness to a moment at a point.
-        for kind, which in (("clamped", np.intersect1d(lone, on_members)), ("pinned", np.setdiff1d(lone, on_members))):
+        for kind, which in ((CLAMPED, np.intersect1d(lone, on_members)), (PINNED, np.setdiff1d(lone, on_members))):
             if len(which):
                 clamps.append((_clamp(name, Selection(), mesh.points[which], kind), masters[np.c_[which, which]]))
     for name in rigid:
@@ -133,5 +133,5 @@ def _on_structure(mesh: Mesh, name: str, dims: Sequence[int], in_use: Ints, opti
     return selection
 
 
-def _clamp(name: str, selection: Selection, points: Floats, kind: Any = "clamped") -> Held:
-    return Held(name, (), Support(groups=[name], type=kind), selection, points)
+def _clamp(name: str, selection: Selection, points: Floats, fixity: Fixity = CLAMPED) -> Restraint:
+    return Restraint(name, (), fixity, selection, points)

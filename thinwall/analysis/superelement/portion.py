@@ -7,14 +7,14 @@ from typing import TypeVar
 import numpy as np
 
 from thinwall.arrays import Floats, Mask
-from thinwall.assembly.loads import gather_loads
+from thinwall.assembly.loads import assemble_loads
 from thinwall.assembly.structure import Structure
-from thinwall.elements.protocol.family import Context, Held, Loaded
+from thinwall.elements.protocol.family import AppliedLoad, Context, Restraint
+from thinwall.model.effects import Forces, Weight
 from thinwall.model.errors import InputError
-from thinwall.model.loads import Gravity, SpreadLoad
 from thinwall.model.mesh import Selection
 
-Use = TypeVar("Use", Held, Loaded)
+Use = TypeVar("Use", Restraint, AppliedLoad)
 
 
 def portion(context: Context, groups: Sequence[str]) -> Context:
@@ -30,12 +30,12 @@ def portion(context: Context, groups: Sequence[str]) -> Context:
         raise InputError("--part: these groups have no cell that is in a section. Name groups of the structure.")
     model = replace(context.model, sections=[context.model.sections[index] for index in used])
     renumbered = tuple(np.where(of < 0, -1, np.searchsorted(used, of)) for of in section_of)
-    bare = replace(context, model=model, section_of=renumbered, held=[], loaded=[], notes=[])
+    bare = replace(context, model=model, section_of=renumbered, restraints=[], loads=[], notes=[])
     structure = Structure(bare)
-    held = [use for entry in context.held if (use := _on(structure, entry))]
-    loaded = [entry if isinstance(entry.load, Gravity) else _on(structure, entry) for entry in context.loaded]
+    held = [use for entry in context.restraints if (use := _on(structure, entry))]
+    loaded = [entry if isinstance(entry.effect, Weight) else _on(structure, entry) for entry in context.loads]
     loaded_here = [entry for entry in loaded if entry and not _misses(structure, entry)]
-    return replace(bare, held=held, loaded=loaded_here, notes=context.notes)
+    return replace(bare, restraints=held, loads=loaded_here, notes=context.notes)
 
 
 def _on(structure: Structure, use: Use) -> Use | None:
@@ -57,12 +57,12 @@ def _on(structure: Structure, use: Use) -> Use | None:
     return use if use.selection.dims or len(use.points) else None
 
 
-def _misses(structure: Structure, loaded: Loaded) -> bool:
+def _misses(structure: Structure, loaded: AppliedLoad) -> bool:
     """Whether a load's box lies wholly on the rest of the model."""
-    if not isinstance(loaded.load, SpreadLoad) or loaded.load.within is None:
+    if not isinstance(loaded.effect, Forces) or loaded.effect.within is None:
         return False
     try:
-        gather_loads(Structure(replace(structure.context, loaded=[loaded]), structure.parts))
+        assemble_loads(Structure(replace(structure.context, loads=[loaded]), structure.parts))
     except InputError as error:
         return error.key[-1] == "within"
     return False

@@ -11,7 +11,7 @@ from thinwall.analysis.influence.responses import NONLINEAR, Owner, keys_of, mat
 from thinwall.analysis.outcome import Method, Outcome
 from thinwall.analysis.post.cuts.route import route
 from thinwall.analysis.post.fields import Solution
-from thinwall.analysis.post.probes import probe_gauges
+from thinwall.analysis.post.probes import locate_probes
 from thinwall.analysis.static import case_tables, prepare_cuts, solve_statics
 from thinwall.analysis.traffic.deck import Deck
 from thinwall.analysis.traffic.envelopes import Dead, Roads
@@ -42,14 +42,14 @@ def run(context: Context) -> Outcome:
     with about("analysis", "dead"):
         dead = match_keys(analysis.dead_factors(), list(model.case_factors()), "load case")
     structure = structure_for(context, carried)
-    gauges, system = probe_gauges(structure, model.probes), System(structure)
+    probe_points, system = locate_probes(structure, model.probes), System(structure)
     cuts = prepare_cuts(system)
-    owners, stresses = _wanted(structure, analysis, all_owners(system, gauges, cuts))
+    owners, stresses = _wanted(structure, analysis, all_owners(system, probe_points, cuts))
     surfaces = Surfaces(system, owners)
-    solution, tables = Solution(structure, np.zeros((structure.size, 0))), {}
+    solution, tables = Solution(structure, np.zeros((structure.dof_count, 0))), {}
     if model.loads:
         statics = solve_statics(system)
-        solution, tables["cases"] = statics.solution, case_tables(statics, gauges, cuts)
+        solution, tables["cases"] = statics.solution, case_tables(statics, probe_points, cuts)
         if not dead:
             context.notes.append("The envelopes are of traffic alone. To add load cases to them, name those in dead.")
     system.free.note()
@@ -70,7 +70,7 @@ def _wanted(structure: Structure, analysis: Traffic, owners: list[Owner]) -> tup
     stresses = {}
     for owner in (owner for owner in owners if owner.kind == "probes"):
         reading = owner.form.readings[0]
-        if stress := stress_at(structure.parts[reading.part], reading.places):
+        if stress := stress_at(structure.parts[reading.part], reading.cell_points):
             stresses[owner.name] = stress
     if not analysis.responses:
         return owners, stresses

@@ -9,10 +9,11 @@ from thinwall.analysis.post.cuts.free_body import about_point
 from thinwall.analysis.post.cuts.route import UP
 from thinwall.analysis.post.cuts.walls import half_sizes
 from thinwall.arrays import Floats, Ints, dot, length, runs
-from thinwall.assembly.structure import Sites, Structure
+from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.elements.protocol.capabilities import PinJointed
 from thinwall.elements.protocol.locate import SNAP
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.mesh import Selection
 
 _LEVEL = 0.5  # the least upward component of a plate's normal, for it to be driven on
@@ -23,7 +24,7 @@ _GRID = np.array([(xi, eta) for xi in (0, 0.5, 1) for eta in (0, 0.5, 1)])
 class Weights:
     """One site for each point that is on the structure."""
 
-    sites: Sites
+    located: LocatedPoints
     forces: Floats  # (sites, fx..mz)
 
 
@@ -36,16 +37,20 @@ class Deck:
 
     def drop(self, points: Floats, headroom: float) -> Weights:
         snap = SNAP * self.structure.mesh.size
-        tables, keys = [Sites.on(0, Places.at(np.zeros(0, int), 0.0))], [np.zeros((2, 0))]
+        tables, keys = [LocatedPoints.on(0, CellPoints.at(np.zeros(0, int), 0.0))], [np.zeros((2, 0))]
         for index, cells in self._cells.items():
-            point, places, found = cells.below(points, headroom)
+            point, cell_points, found = cells.below(points, headroom)
             gaps = length((found - points[point])[:, :2])
-            on = (gaps <= 0.1 * snap + cells.sag[places.rows]) & (abs(found - points[point])[:, 2] <= headroom)
-            tables.append(Sites(np.full(on.sum(), index), point[on], places.rows[on], places.local[on]))
+            on = (gaps <= 0.1 * snap + cells.sag[cell_points.local_cells]) & (
+                abs(found - points[point])[:, 2] <= headroom
+            )
+            tables.append(
+                LocatedPoints(np.full(on.sum(), index), point[on], cell_points.local_cells[on], cell_points.natural[on])
+            )
             keys.append(np.array([gaps[on], -(found[on, 2] / cells.part.depths.min()).round()]))
-        sites, (gaps, depths) = Sites.joined(tables), np.hstack(keys)
-        sites = sites[np.lexsort((gaps, depths, gaps > 0.1 * snap, sites.point))].first()
-        return Weights(sites, np.tile(DOWN, (len(sites), 1)))
+        located, (gaps, depths) = LocatedPoints.joined(tables), np.hstack(keys)
+        located = located[np.lexsort((gaps, depths, gaps > 0.1 * snap, located.point))].first()
+        return Weights(located, np.tile(DOWN, (len(located), 1)))
 
 
 class _Cells:
@@ -53,12 +58,13 @@ class _Cells:
 
     def __init__(self, part: Part) -> None:
         self.part, self.sag = part, part.sag()
-        middles = part.geometry(Places.at(np.arange(len(part.cells)), 0.5, 0.5))
+        middles = part.geometry(CellPoints.at(np.arange(len(part.cells)), 0.5, 0.5))
         self.rows = np.flatnonzero(abs(middles.axes[:, 2, 2]) > _LEVEL)
         self._centres, self._maps = middles.points[self.rows], np.linalg.inv(middles.tangents[self.rows, :, :2])
         if len(self.rows):
             arms = (
-                part.geometry(Places.at(self.rows[:, None], *_GRID.T)).points.reshape(-1, 9, 3) - self._centres[:, None]
+                part.geometry(CellPoints.at(self.rows[:, None], *_GRID.T)).points.reshape(-1, 9, 3)
+                - self._centres[:, None]
             )
             slack = 1.1 * self.sag[self.rows, None] + 1e-4 * part.mesh.size
             self._bounds = 1.02 * abs(arms[..., :2] @ self._maps).max(axis=1) + slack * np.linalg.norm(
@@ -79,7 +85,7 @@ class _Cells:
         near = (abs(points[point] - self._centres[cell]) <= self._reach[cell] + headroom * UP).all(axis=1)
         return point[near], cell[near]
 
-    def below(self, points: Floats, headroom: float) -> tuple[Ints, Places, Floats]:
+    def below(self, points: Floats, headroom: float) -> tuple[Ints, CellPoints, Floats]:
         """For cells that may be plumb with a point: that point, the cell's nearest place in plan, and its position."""
         point, cell = self._pairs(points, headroom) if len(self.rows) else (self.rows, self.rows)
         if len(point):
@@ -87,10 +93,10 @@ class _Cells:
             near = (abs(local) <= self._bounds[cell]).all(axis=1)
             point, cell, local = point[near], cell[near], (local[near] + 0.5).clip(0, 1)
         if not len(point):
-            return point, Places.at(point, 0.0), np.zeros((0, 3))
+            return point, CellPoints.at(point, 0.0), np.zeros((0, 3))
         found, moving = np.empty((len(point), 3)), np.arange(len(point))
         for _ in range(20):  # Newton's method, on those that still move
-            shape = self.part.geometry(Places.at(self.rows[cell[moving]], *local[moving].T))
+            shape = self.part.geometry(CellPoints.at(self.rows[cell[moving]], *local[moving].T))
             found[moving] = shape.points
             (a, b), (c, d) = shape.tangents[..., :2].transpose(1, 2, 0)
             (x, y), area = (points[point[moving]] - shape.points)[:, :2].T, a * d - b * c
@@ -99,7 +105,7 @@ class _Cells:
             change, local[moving] = abs(moved - local[moving]).max(axis=1), moved
             if not len(moving := moving[change > 1e-7]):
                 break
-        return point, Places.at(self.rows[cell], *local.T), found
+        return point, CellPoints.at(self.rows[cell], *local.T), found
 
 
 def on_members(structure: Structure, feet: Floats, foot: Ints, points: Floats) -> Weights:
@@ -109,19 +115,22 @@ def on_members(structure: Structure, feet: Floats, foot: Ints, points: Floats) -
     found = structure.find(feet, members).first()
     point = np.flatnonzero(np.isin(foot, found.point))
     found = found[np.searchsorted(found.point, foot[point])]
-    sites, forces = Sites(found.part, point, found.rows, found.local * [1, 0, 0]), np.zeros((len(point), 6))
-    for _, part, which in structure.by_part(sites):
-        if not part.turns:
+    located, forces = (
+        LocatedPoints(found.part, point, found.local_cells, found.natural * [1, 0, 0]),
+        np.zeros((len(point), 6)),
+    )
+    for _, part, which in structure.by_part(located):
+        if isinstance(part, PinJointed):
             raise part.lacks("a lane", 'Use element = "beam" for the members that carry it.')
-        shape, halves = part.geometry(sites[which].places), half_sizes(part)[sites.rows[which]]
+        shape, halves = part.geometry(located[which].cell_points), half_sizes(part)[located.local_cells[which]]
         sideways, upright = dot(points[point[which]] - shape.points, shape.axes[:, 1]), shape.axes[:, 2, 2]
         top = np.column_stack([sideways.clip(-halves[:, 0], halves[:, 0]), np.sign(upright) * halves[:, 1]])
-        sites.local[which, 1:] = top * (abs(upright) > _LEVEL)[:, None]
+        located.natural[which, 1:] = top * (abs(upright) > _LEVEL)[:, None]
         if halves.any() and (abs(sideways) > 1.001 * halves[:, 0]).any():
             structure.context.notes.append(
                 "Warning: part of a lane lies beyond the webs of a box beam. It is carried to the nearer corner, and "
                 "the overhang's moment twists the section but does not distort it. For that, model the plates."
             )
-        arms = points[point[which]] - part.geometry(sites[which].places).points
+        arms = points[point[which]] - part.geometry(located[which].cell_points).points
         forces[which] = about_point(np.tile(DOWN, (len(which), 1)), arms, np.zeros(3))
-    return Weights(sites, forces)
+    return Weights(located, forces)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError
-from thinwall.model.model import Analysis
 from thinwall.model.record import Items, NonNegative, Positive, Record
 
 NEWTONS = {"N": 1.0, "kN": 1e3, "MN": 1e6, "lbf": 4.4482216152605, "kip": 4448.2216152605}
@@ -36,6 +36,10 @@ class Traffic(Analysis):
     two_trucks: Sequence[str] = ()  # HL-93: the responses that 90 % of two trucks and the lane load may govern
     alpha_tandem: Annotated[Sequence[NonNegative], Items(3)] = (1.0, 1.0, 1.0)  # LM1: lanes 1, 2 and 3
     alpha_uniform: Annotated[Sequence[NonNegative], Items(3)] = (1.0, 1.0, 1.0)  # lane 1, other lanes, remaining area
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(section_forces=True, moving_loads=True)
 
     def dead_factors(self) -> dict[str, tuple[float, float]]:
         given = self.dead if isinstance(self.dead, Mapping) else dict.fromkeys(self.dead, 1.0)

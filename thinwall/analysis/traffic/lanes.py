@@ -100,7 +100,7 @@ class Roadway:
     def _on_deck(self, stations: Floats, offsets: Floats) -> Mask:
         """(stations, offsets)."""
         points = self._points(stations if stations.ndim > 1 else stations[:, None], offsets)
-        found = self.deck.drop(points.reshape(-1, 3), self._headroom).sites.point
+        found = self.deck.drop(points.reshape(-1, 3), self._headroom).located.point
         return np.isin(np.arange(points.size // 3), found).reshape(points.shape[:2])
 
     def _edges(self) -> tuple[Floats, Floats]:
@@ -156,7 +156,7 @@ class Roadway:
     def lines(self, surfaces: Surfaces, planes: Sequence[Plane], probes: Floats, columns: Sequence[Ints]) -> Lines:
         """`columns` are the responses of each of the points `probes`."""
         near, (edges, inner) = nearby(self.path, self.cargo, probes), self._edges()
-        marks = np.vstack([probes, *(held.points for held in self.structure.context.held)])
+        marks = np.vstack([probes, *(held.points for held in self.structure.context.restraints)])
         stations = self._stations(edges, planes, near, self.path.abreast(marks))
         fine = (abs(stations[:, None] - near.stations) < _local_reach(self.path, self.cargo)).any(axis=1)
         samples = [
@@ -170,10 +170,10 @@ class Roadway:
         weights = self._weights(stations, station, offsets, inner)
         slots, width = station * (1 + self.cargo.bands) + channels, len(stations) * (1 + self.cargo.bands)
         values: Floats = np.zeros((width, surfaces.count))
-        for index, _, which in self.structure.by_part(weights.sites):
-            point = weights.sites.point[which]
+        for index, _, which in self.structure.by_part(weights.located):
+            point = weights.located.point[which]
             gather = sparse.csr_array((shares[point], (slots[point], np.arange(len(point)))), shape=(width, len(point)))
-            values += gather @ surfaces.under(index, weights.sites[which].places, weights.forces[which])
+            values += gather @ surfaces.under(index, weights.located[which].cell_points, weights.forces[which])
         values = values.reshape(len(stations), -1, surfaces.count)
         if self.cargo.contact and len(near.index):
             own = np.concatenate([columns[index] for index in near.index])
@@ -189,7 +189,7 @@ class Roadway:
         else:
             weights = on_members(self.structure, self._points(stations, np.array(-self.offset)), station, points)
         lost = (stations[station] > inner[0] + self._hair) & (stations[station] < inner[1] - self._hair)
-        lost[weights.sites.point] = False
+        lost[weights.located.point] = False
         if lost.any():
             raise InputError(
                 f"the lane leaves the deck: there is no level plate or member at {show(points[lost.argmax()])}. "

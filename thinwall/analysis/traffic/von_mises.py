@@ -14,8 +14,9 @@ from thinwall.analysis.influence.responses import NONLINEAR
 from thinwall.analysis.post.fields import face_stresses
 from thinwall.analysis.traffic.envelopes import Roads
 from thinwall.arrays import Floats, Ints
+from thinwall.elements.protocol.hollow import reported_member_fields, thickness_at
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.materials import von_mises
 
 _STARTS, _STEPS = 4, 3
@@ -38,15 +39,15 @@ class Stress:
         return np.array(moved) / (2 * steps)
 
 
-def stress_at(part: Part, place: Places) -> Stress | None:
+def stress_at(part: Part, place: CellPoints) -> Stress | None:
     """None where the element reports no von Mises stress."""
     inputs = part.fields[:6] if part.dim == 2 else part.fields
 
     def of(states: Floats) -> Floats:
         fields = dict(zip(inputs, states[:, None]))
         if part.dim == 2:
-            return von_mises(np.array(face_stresses(fields, part.thickness(place))), axis=1).max(axis=0)[0]
-        return part.member_fields(place, fields).get(NONLINEAR, np.nan * states[:1])[0]
+            return von_mises(np.array(face_stresses(fields, thickness_at(part, place))), axis=1).max(axis=0)[0]
+        return reported_member_fields(part, place, fields).get(NONLINEAR, np.nan * states[:1])[0]
 
     return None if np.isnan(of(np.ones((len(inputs), 1)))).any() else Stress(inputs, of)
 

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, components, grouped, length, show, unit
-from thinwall.assembly.constraints.equations import Rows
-from thinwall.assembly.loads import Loads
+from thinwall.assembly.constraints.equations import SupportEquations
+from thinwall.assembly.loads import LoadCases
 from thinwall.assembly.quadrature import Rule, cell_rule
-from thinwall.assembly.structure import Sites, Structure
-from thinwall.elements.protocol.points import Places
+from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.elements.protocol.capabilities import IntegratesRigidMotions, PinJointed
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.errors import InputError
 from thinwall.model.frames import rigid_field
 
@@ -49,40 +50,40 @@ def _direction(vector: Floats) -> str:
 
 
 class FreeMotions:
-    def __init__(self, structure: Structure, rows: Sequence[Rows], links: Ints) -> None:
+    def __init__(self, structure: Structure, rows: Sequence[SupportEquations], links: Ints) -> None:
         self.structure = structure
         ends = np.concatenate([structure.sides.ends, links])
         self._body_of_node = components(len(structure.mesh.points), ends[:, 0], ends[:, 1])
         corners = np.unique(structure.sides.ends)
         self._bodies = {body: corners[which] for body, which in grouped(self._body_of_node[corners])}
         centre = structure.mesh.points[corners].mean(axis=0)
-        self.rigid = np.zeros((structure.size, 6))  # unit shifts, and unit turns about `centre`
-        for part, unknowns in zip(structure.parts, structure.unknowns):
+        self.rigid = np.zeros((structure.dof_count, 6))  # unit shifts, and unit turns about `centre`
+        for part, unknowns in zip(structure.parts, structure.part_dofs):
             self.rigid[unknowns] = part.rigid_motions(centre)
         self._centre = centre
         # A mid-side node belongs to the body of its cell.
         for part in structure.parts:
             nodes = structure.mesh.cells[part.dim][part.cells]
             self._body_of_node[nodes[nodes >= 0]] = np.repeat(self._body_of_node[nodes[:, 0]], (nodes >= 0).sum(axis=1))
-        holds = [(self._body(entry.sites), entry) for entry in rows]
+        holds = [(self._body(entry.located), entry) for entry in rows]
         self.motions = [motion for body in self._bodies for motion in self._free(body, holds)]
-        self.vectors = np.zeros((structure.size, len(self.motions)))
+        self.vectors = np.zeros((structure.dof_count, len(self.motions)))
         for column, motion in enumerate(self.motions):
             self.vectors[:, column] = self._vector(motion)
 
-    def _body(self, sites: Sites) -> Ints:
+    def _body(self, located: LocatedPoints) -> Ints:
         """The body of each of some sites on one part."""
-        return self._body_at(sites.part[0], sites.places) if len(sites) else sites.part
+        return self._body_at(located.part[0], located.cell_points) if len(located) else located.part
 
-    def _body_at(self, index: int, places: Places) -> Ints:
+    def _body_at(self, index: int, cell_points: CellPoints) -> Ints:
         part = self.structure.parts[index]
-        return self._body_of_node[part.mesh.cells[part.dim][part.cells[places.rows], 0]]
+        return self._body_of_node[part.mesh.cells[part.dim][part.cells[cell_points.local_cells], 0]]
 
     def _vector(self, motion: Motion) -> Floats:
-        on_body = self._body_of_node[self.structure.nodes] == motion.body
+        on_body = self._body_of_node[self.structure.dof_nodes] == motion.body
         return self.rigid @ motion.at(self._centre[None])[0] * on_body
 
-    def _free(self, body: int, holds: Sequence[tuple[Ints, Rows]]) -> list[Motion]:
+    def _free(self, body: int, holds: Sequence[tuple[Ints, SupportEquations]]) -> list[Motion]:
         points = self.structure.mesh.points[self._bodies[body]]
         centre, size = points.mean(axis=0), float(length(np.ptp(points, axis=0)))
         scale = np.array([1, 1, 1, 1 / size, 1 / size, 1 / size])
@@ -99,7 +100,7 @@ class FreeMotions:
 
     def _moving(self, motions: list[Motion]) -> list[Motion]:
         """Without those that add no motion of the unknowns, such as the spin of a lone bar about its axis."""
-        if all(part.turns for part in self.structure.parts):
+        if not any(isinstance(part, PinJointed) for part in self.structure.parts):
             return motions
         kept: list[Motion] = []
         for motion in motions:
@@ -121,12 +122,12 @@ class FreeMotions:
         where = show(self.structure.mesh.points[self._bodies[body][0]])
         return "the structure" if len(self._bodies) == 1 else f"the part with the node at {where}"
 
-    def refuse_driven(self, loads: Loads) -> None:
+    def refuse_driven(self, loads: LoadCases) -> None:
         """A load that does work on a free motion finds no equilibrium."""
         for motion in self.motions:
             net, gross, possible = np.zeros((3, len(loads.cases)))
-            for case, part, action in loads.actions:
-                forces = action.forces * (self._body_at(part, action.places) == motion.body)[:, None]
+            for case, part, action in loads.forces:
+                forces = action.forces * (self._body_at(part, action.cell_points) == motion.body)[:, None]
                 works = (forces * motion.at(action.points)).sum(axis=1)
                 net[case] += works.sum()
                 gross[case] += abs(works).sum()
@@ -142,41 +143,45 @@ class FreeMotions:
     def averages(self) -> Floats:
         """(unknowns, motions): the integral over the structure of each free motion times the displacement."""
         averages = np.zeros_like(self.vectors)
-        for index, (part, unknowns) in enumerate(zip(self.structure.parts, self.structure.unknowns)):
-            own = part.overlaps(self.vectors[unknowns])
-            if own is None:
-                places, weights = self._sampled(index)
-                operator = part.motion(places)
+        for index, (part, unknowns) in enumerate(zip(self.structure.parts, self.structure.part_dofs)):
+            if isinstance(part, IntegratesRigidMotions):
+                own = part.rigid_motion_integrals(self.vectors[unknowns])
+            else:
+                cell_points, weights = self._sampled(index)
+                operator = part.motion(cell_points)
                 own = np.column_stack([operator.adjoint(entry) for entry in weights])
             averages[unknowns] += own
         return averages
 
-    def _sampled(self, index: int) -> tuple[Places, Floats]:
+    def _sampled(self, index: int) -> tuple[CellPoints, Floats]:
         """Quadrature places on one part, and each free motion times their weights."""
         part = self.structure.parts[index]
         rule = cell_rule(part, np.arange(len(part.cells)))
-        return rule.places, np.stack([self._weights(index, rule, motion) for motion in self.motions])
+        return rule.cell_points, np.stack([self._weights(index, rule, motion) for motion in self.motions])
 
     def _weights(self, index: int, rule: Rule, motion: Motion) -> Floats:
         part = self.structure.parts[index]
         weights = (
-            motion.at(rule.shape.points) * (rule.weights * (self._body_at(index, rule.places) == motion.body))[:, None]
+            motion.at(rule.shape.points)
+            * (rule.weights * (self._body_at(index, rule.cell_points) == motion.body))[:, None]
         )
         if part.dim == 2:
             return weights[:, :3]
         # A member counts as a band as wide as it is deep, whose spin about its own axis is a motion too.
-        depths = part.depths[rule.places.rows, None]
+        depths = part.depths[rule.cell_points.local_cells, None]
         return weights * depths ** np.array([1, 1, 1, 3, 3, 3]) / [1, 1, 1, 12, 12, 12]
 
-    def remove(self, unknowns: Floats, loads: Loads | None = None) -> Floats:
+    def remove(self, unknowns: Floats, loads: LoadCases | None = None) -> Floats:
         """The solutions (unknowns, cases) with the mean of each free motion made zero."""
         if not unknowns[self.vectors.any(axis=1)].any():  # as in a flat plate that is only bent
             return unknowns
         means = self.averages.T @ unknowns
         for index in {part for _, part, _ in loads.particulars} if loads else ():
             assert loads
-            places, weights = self._sampled(index)
-            means += np.tensordot(weights, loads.particular_motion(Sites.on(index, places))[:, : weights.shape[2]], 2)
+            cell_points, weights = self._sampled(index)
+            means += np.tensordot(
+                weights, loads.particular_motion(LocatedPoints.on(index, cell_points))[:, : weights.shape[2]], 2
+            )
         return unknowns - self.vectors @ np.linalg.solve(self.averages.T @ self.vectors, means)
 
 

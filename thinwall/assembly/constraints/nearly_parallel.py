@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, length, unit
-from thinwall.assembly.constraints.equations import Rows
+from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.capabilities import SharesNodalDofs
 
 _DISTINCT = np.sin(np.radians(5))
 
 
-def without_near_repeats(structure: Structure, rigid: list[Rows]) -> list[Rows]:
+def without_near_repeats(structure: Structure, rigid: list[SupportEquations]) -> list[SupportEquations]:
     """The rows, with directions that nearly repeat others at a node of a shell made to repeat them exactly."""
-    parts = [structure.parts[rows.sites.part[0]] for rows in rigid]
-    chosen = [i for i, part in enumerate(parts) if part.dim == 2 and part.components is not None]
+    parts = [structure.parts[rows.located.part[0]] for rows in rigid]
+    chosen = [i for i, part in enumerate(parts) if part.dim == 2 and isinstance(part, SharesNodalDofs)]
     if not chosen:
         return rigid
     directions = np.concatenate([rigid[i].directions.reshape(-1, 2, 3) for i in chosen])
@@ -22,14 +23,14 @@ def without_near_repeats(structure: Structure, rigid: list[Rows]) -> list[Rows]:
     points = np.concatenate([np.repeat(rigid[i].points, rigid[i].values.shape[1], axis=0) for i in chosen])
     # The odd shift keeps round coordinates away from where rounding jumps.
     node = np.unique(np.floor(points / (1e-7 * structure.mesh.size) + 0.371), axis=0, return_inverse=True)[1].ravel()
-    from_mesh = np.repeat([rigid[i].held.needs_edge for i in chosen], counts)
+    from_mesh = np.repeat([rigid[i].restraint.fixity.follows_edge for i in chosen], counts)
     turns = directions[:, 1].any(axis=1)
     directions[~turns, 0] = _merged(directions[~turns, 0], node[~turns], from_mesh[~turns])
     directions[turns, 1] = _merged(directions[turns, 1], node[turns], from_mesh[turns])
     rigid = list(rigid)
     for i, own in zip(chosen, np.split(directions, np.cumsum(counts)[:-1])):
         rows, own = rigid[i], own.reshape(rigid[i].directions.shape)
-        matrix = structure.widen(rows.sites.part[0], parts[i].motion(rows.sites.places).rows(own))
+        matrix = structure.widen(rows.located.part[0], parts[i].motion(rows.located.cell_points).matrix(own))
         rigid[i] = replace(rows, directions=own, matrix=matrix)
     return rigid
 

@@ -5,8 +5,9 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, dot, reject, unit
 from thinwall.assembly.quadrature import side_tangents
 from thinwall.assembly.structure import Sides
+from thinwall.elements.protocol.capabilities import SharesNodalDofs
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Geometry, Places
+from thinwall.elements.protocol.points import CellPoints, Geometry
 from thinwall.model.tidy import SMOOTH
 
 _LEAN = 0.15
@@ -16,9 +17,9 @@ def edge_directions(part: Part, sides: Sides, along: Floats, shape: Geometry, di
     """(places, k, ux..rz), at the fraction `along` of each side."""
     normal, tangent = shape.axes[:, 2], unit(side_tangents(shape, sides.side))
     nothing = np.zeros_like(normal)
-    if part.components is None:  # held all along, so the slope follows
+    if not isinstance(part, SharesNodalDofs):  # held all along, so the slope follows
         return np.stack([np.hstack([held, nothing]) for held in (normal, tangent)[: 1 + diaphragm]], axis=1)
-    ends = part.geometry(Places.on_sides(sides.rows[:, None], sides.side[:, None], np.array([0.0, 1.0])))
+    ends = part.geometry(CellPoints.on_sides(sides.local_cells[:, None], sides.side[:, None], np.array([0.0, 1.0])))
     chord = np.diff(ends.points.reshape(-1, 2, 3), axis=1)[:, 0]
     bend = dot(np.diff(ends.axes[:, 2].reshape(-1, 2, 3), axis=1)[:, 0], chord) / dot(chord, chord)
     # At a node of a faceted curve the sides' directions differ a little; holding both would clamp it.

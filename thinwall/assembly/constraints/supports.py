@@ -1,37 +1,35 @@
 """From supports and imposed displacements to rows on the unknowns, on any family."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot, length, reject, show, unit
-from thinwall.assembly.constraints.equations import Rows
+from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.constraints.nearly_parallel import without_near_repeats
 from thinwall.assembly.constraints.plate_edges import edge_directions
 from thinwall.assembly.curves import bearing_places, curve_rules
 from thinwall.assembly.quadrature import Rule, cell_rule
-from thinwall.assembly.structure import Sides, Sites, Structure
-from thinwall.elements.protocol.family import Held
-from thinwall.elements.protocol.points import Geometry, Places
+from thinwall.assembly.structure import LocatedPoints, Sides, Structure
+from thinwall.elements.protocol.capabilities import HasHarmonics, HeldAllAlong, SharesNodalDofs
+from thinwall.elements.protocol.family import Restraint
+from thinwall.elements.protocol.hollow import HollowPart
+from thinwall.elements.protocol.points import CellPoints, Geometry
 from thinwall.model.errors import InputError, about
-from thinwall.model.frames import Frame, axes_of
-from thinwall.model.loads import Displacement
-from thinwall.model.supports import CYLINDRICAL, GLOBAL, Support
+from thinwall.model.fixity import SECTION_MODES
 from thinwall.model.tidy import SMOOTH
 
-INNER = ("distortion", "warping")
 _CORNER_ROWS = 48
 _IN_PLANE = np.sin(np.radians(10))  # a held rotation this near a plate's plane counts as lying in it
 
 
-def support_rows(structure: Structure) -> tuple[list[Rows], list[Rows]]:
+def support_equations(structure: Structure) -> tuple[list[SupportEquations], list[SupportEquations]]:
     """The rigid rows and the springs."""
-    rigid: list[Rows] = []
-    springs: list[Rows] = []
-    for held in structure.context.held:
+    rigid: list[SupportEquations] = []
+    springs: list[SupportEquations] = []
+    for held in structure.context.restraints:
         with about(*held.key):
-            elastic = isinstance(held.by, Support) and bool(held.by.stiffness)
+            elastic = held.fixity.elastic
             found = list(_springs(structure, held) if elastic else _rigid(structure, held))
             if not found:
                 raise InputError(f'"{held.name}" has no cell that is in a section. Hold a part of the structure.')
@@ -44,36 +42,36 @@ def support_rows(structure: Structure) -> tuple[list[Rows], list[Rows]]:
     return without_near_repeats(structure, rigid), springs
 
 
-def _rigid(structure: Structure, held: Held) -> Iterator[Rows]:
+def _rigid(structure: Structure, held: Restraint) -> Iterator[SupportEquations]:
     if len(held.points):
-        sites = _point_sites(structure, held.points)
-        for index, _, which in structure.by_part(sites):
-            yield from _hold(structure, held, index, sites[which].places)
+        located = _point_sites(structure, held.points)
+        for index, _, which in structure.by_part(located):
+            yield from _hold(structure, held, index, located[which].cell_points)
     if len(held.selection.cells[1]):
         yield from _hold_curves(structure, held)
     for index, rows in structure.cells_by_part(held.selection, 2):
-        yield from _hold(structure, held, index, structure.parts[index].hold_places(rows))
+        yield from _hold(structure, held, index, structure.parts[index].surface_support_points(rows))
 
 
-def _point_sites(structure: Structure, points: Floats) -> Sites:
+def _point_sites(structure: Structure, points: Floats) -> LocatedPoints:
     """Where supports at points act: on the leading parts, and on a box beam rather than the pier at its node."""
-    sites = structure.locate(points)
-    sites = sites[structure.ranks[sites.part] == structure.ranks[sites.first().part][sites.point]]
-    hollow = np.zeros(len(sites), bool)
-    for _, part, which in structure.by_part(sites):
-        hollow[which] = part.inner_motion(sites[which].places, INNER[0]) is not None
-    return sites[hollow | ~np.isin(sites.point, sites.point[hollow])]
+    located = structure.locate(points)
+    located = located[structure.join_ranks[located.part] == structure.join_ranks[located.first().part][located.point]]
+    hollow = np.zeros(len(located), bool)
+    for _, part, which in structure.by_part(located):
+        hollow[which] = isinstance(part, HollowPart)
+    return located[hollow | ~np.isin(located.point, located.point[hollow])]
 
 
-def _hold_curves(structure: Structure, held: Held) -> Iterator[Rows]:
+def _hold_curves(structure: Structure, held: Restraint) -> Iterator[SupportEquations]:
     sides, loose = structure.sides_along(held.selection.cells[1])
-    by_plate = held.needs_edge
+    by_plate = held.fixity.follows_edge
     if len(loose):
         if by_plate:
             where = structure.mesh.describe(1, loose[0])
             raise InputError(f'"{held.name}" crosses cells ({where}), and this type holds an edge. Use fix.', "type")
-        for index, places in bearing_places(structure, loose):
-            yield from _hold(structure, held, index, places)
+        for index, cell_points in bearing_places(structure, loose):
+            yield from _hold(structure, held, index, cell_points)
     if by_plate:
         plates = sides[structure.dims[sides.part] == 2]
         if len(np.unique(plates.key)) < len(np.unique(sides.key)):
@@ -81,19 +79,21 @@ def _hold_curves(structure: Structure, held: Held) -> Iterator[Rows]:
         sides = plates
     for index, part, which in structure.by_part(sides := _hosts(structure, held, sides, by_plate)):
         if (
-            by_plate
-            and held.by.type == "diaphragm"
-            and (own := part.built_in_holds(sides.rows[which], sides.side[which]))
+            held.fixity.holds_along_edge
+            and isinstance(part, HasHarmonics)
+            and (own := part.built_in_diaphragm(sides.local_cells[which], sides.side[which]))
         ):
             count = own.directions.shape[1]
             matrix = structure.widen(
-                index, own.operator.rows(np.broadcast_to(np.eye(count), (len(own.places), count, count)))
+                index, own.operator.matrix(np.broadcast_to(np.eye(count), (len(own.cell_points), count, count)))
             )
-            points, zeros = part.geometry(own.places).points, np.zeros(own.directions.shape[:2])
-            yield Rows(held, Sites.on(index, own.places), points, own.directions, matrix, zeros)
+            points, zeros = part.geometry(own.cell_points).points, np.zeros(own.directions.shape[:2])
+            yield SupportEquations(
+                held, LocatedPoints.on(index, own.cell_points), points, own.directions, matrix, zeros
+            )
             continue
-        entry, along = part.hold_points(sides.rows[which], sides.side[which])
-        if part.components is None and part.symmetric and part.blocks is None:
+        entry, along = part.side_support_points(sides.local_cells[which], sides.side[which])
+        if isinstance(part, HeldAllAlong):
             # Rows that hold the same thing share its force. Many at a corner make its edges take equal shares of it.
             corner, end = np.nonzero(
                 np.isin(sides.ends[which], _held_by_others(structure, held)) & _chain_ends(sides.ends[which])
@@ -101,18 +101,18 @@ def _hold_curves(structure: Structure, held: Held) -> Iterator[Rows]:
             inside = abs(end - 1e-6)  # right at the corner, a place would belong to either edge
             entry, along = np.append(entry, corner.repeat(_CORNER_ROWS)), np.append(along, inside.repeat(_CORNER_ROWS))
         chosen = sides[which[entry]]
-        places = Places.on_sides(chosen.rows, chosen.side, along)
+        cell_points = CellPoints.on_sides(chosen.local_cells, chosen.side, along)
         if by_plate:
-            shape = part.geometry(places)
-            directions = edge_directions(part, chosen, along, shape, held.by.type == "diaphragm")
-            yield _rows(structure, held, index, places, shape, directions, np.zeros(directions.shape[:2]))
+            shape = part.geometry(cell_points)
+            directions = edge_directions(part, chosen, along, shape, held.fixity.holds_along_edge)
+            yield _rows(structure, held, index, cell_points, shape, directions, np.zeros(directions.shape[:2]))
         else:
-            yield from _hold(structure, held, index, places)
+            yield from _hold(structure, held, index, cell_points)
 
 
-def _held_by_others(structure: Structure, held: Held) -> Ints:
+def _held_by_others(structure: Structure, held: Restraint) -> Ints:
     """The nodes of the other supports' curves."""
-    lines = [other.selection.cells[1] for other in structure.context.held if other is not held]
+    lines = [other.selection.cells[1] for other in structure.context.restraints if other is not held]
     return structure.mesh.corners(1)[np.concatenate([np.zeros(0, int), *lines])]
 
 
@@ -120,15 +120,15 @@ def _chain_ends(ends: Ints) -> Mask:
     return np.bincount(ends.ravel())[ends] == 1
 
 
-def _hosts(structure: Structure, held: Held, sides: Sides, by_plate: bool) -> Sides:
+def _hosts(structure: Structure, held: Restraint, sides: Sides, by_plate: bool) -> Sides:
     """The sides to hold. One that only follows a joined side is not held again, unless its normal adds something."""
     lead = np.searchsorted(sides.key, sides.key)
-    keep = structure.ranks[sides.part] == structure.ranks[sides.part[lead]]
-    simple = by_plate and held.by.type == "simple"
+    keep = structure.join_ranks[sides.part] == structure.join_ranks[sides.part[lead]]
+    simple = by_plate and not held.fixity.holds_along_edge
     if simple or (by_plate and (lead != np.arange(len(sides))).any()):
         normals = np.zeros((len(sides), 3))
         for _, part, which in structure.by_part(sides):
-            middles = Places.on_sides(sides.rows[which], sides.side[which], np.array(0.5))
+            middles = CellPoints.on_sides(sides.local_cells[which], sides.side[which], np.array(0.5))
             normals[which] = part.geometry(middles).axes[:, 2]
         folded = abs(dot(normals, normals[lead])) < 0.9
         if simple and not folded.any():
@@ -143,7 +143,7 @@ def _hosts(structure: Structure, held: Held, sides: Sides, by_plate: bool) -> Si
     return sides[keep]
 
 
-def _warn_of_simple_folds(structure: Structure, held: Held, sides: Sides, normals: Floats) -> None:
+def _warn_of_simple_folds(structure: Structure, held: Restraint, sides: Sides, normals: Floats) -> None:
     nodes, first, node = np.unique(sides.ends.ravel(), return_index=True, return_inverse=True)
     normals = np.repeat(normals, 2, axis=0)
     if len(folds := node[abs(dot(normals, normals[first[node]])) < SMOOTH]):
@@ -154,54 +154,34 @@ def _warn_of_simple_folds(structure: Structure, held: Held, sides: Sides, normal
         )
 
 
-def _hold(structure: Structure, held: Held, index: int, places: Places) -> Iterator[Rows]:
+def _hold(structure: Structure, held: Restraint, index: int, cell_points: CellPoints) -> Iterator[SupportEquations]:
     """Rows for a support whose directions do not depend on an edge."""
-    part, by = structure.parts[index], held.by
-    shape = part.geometry(places)
-    optional: Sequence[str] = ()
-    values: dict[Any, float]
-    if isinstance(by, Displacement):
-        values = dict(by.values.items())
-    elif by.type in ("clamped", "pinned"):
-        values = dict.fromkeys(GLOBAL if by.type == "clamped" else GLOBAL[:3], 0.0)
-        optional = INNER if by.type == "clamped" else ()
+    part, fixity = structure.parts[index], held.fixity
+    shape = part.geometry(cell_points)
+    if not fixity.follows_edge:
+        directions, amounts = fixity.directions(shape.points), np.array(list(fixity.components.values()))
+    elif part.dim == 1 and fixity.holds_along_edge:
+        directions, amounts = _fork(shape.axes), np.zeros(3)
     else:
-        values = dict.fromkeys(by.fix, 0.0)
-    amounts = np.array([value for name, value in values.items() if name not in INNER])
-    directions = _component_directions([name for name in values if name not in INNER], by.frame, shape.points)
-    if isinstance(by, Support) and by.type == "symmetry":
-        # Warping changes sign in a mirror across the girder; distortion does not.
-        directions, amounts, optional = _mirror(np.array(by.normal), len(places)), np.zeros(3), ("warping",)
-    elif held.needs_edge:
-        if part.dim == 2 or by.type == "simple":
-            raise InputError(f'this type needs the edge of a plate, and "{held.name}" holds points. Use fix.', "type")
-        directions, amounts, optional = _fork(shape.axes), np.zeros(3), ("distortion",)
+        raise InputError(f'this type needs the edge of a plate, and "{held.name}" holds points. Use fix.', "type")
     if len(amounts):
-        imposed = np.tile(amounts, (len(places), 1))
+        imposed = np.tile(amounts, (len(cell_points), 1))
         # A node that may turn far about one axis carries its normal with it, so both other rotations stay held.
-        swings = structure.context.model.analysis.large_rotations and part.components is not None
+        swings = structure.context.needs.large_rotations and isinstance(part, SharesNodalDofs)
         if part.dim == 2 and not (swings and directions[0, :, 3:].any(axis=1).sum() == 2):
             directions, imposed = _without_drilling(directions, imposed, shape.axes[:, 2])
-        yield _rows(structure, held, index, places, shape, directions, imposed)
-    for name in INNER:
-        if name in values or (name in optional and part.inner_motion(places, name)):
-            yield _inner_rows(structure, held, index, places, shape, name, np.full(len(places), values.get(name, 0.0)))
-
-
-def _component_directions(names: Sequence[str], frame: Frame | None, points: Floats) -> Floats:
-    axes = axes_of(frame, points)
-    directions = np.zeros((len(points), len(names), 2, 3))
-    for row, name in enumerate(names):
-        kind, axis = divmod((CYLINDRICAL if frame else GLOBAL).index(name), 3)
-        directions[:, row, kind] = axes[:, axis]
-    return directions.reshape(len(points), len(names), 6)
-
-
-def _mirror(normal: Floats, count: int) -> Floats:
-    axes = np.linalg.svd(normal[None])[2]
-    directions = np.zeros((count, 3, 6))
-    directions[:, 0, :3], directions[:, 1:, 3:] = axes[0], axes[1:]
-    return directions
+        yield _rows(structure, held, index, cell_points, shape, directions, imposed)
+    for name in SECTION_MODES:
+        if name in fixity.section_modes or (name in fixity.implied_modes and isinstance(part, HollowPart)):
+            yield _inner_rows(
+                structure,
+                held,
+                index,
+                cell_points,
+                shape,
+                name,
+                np.full(len(cell_points), fixity.section_modes.get(name, 0.0)),
+            )
 
 
 def _fork(axes: Floats) -> Floats:
@@ -227,28 +207,28 @@ def _without_drilling(directions: Floats, values: Floats, normals: Floats) -> tu
     return directions, values
 
 
-def _springs(structure: Structure, held: Held) -> Iterator[Rows]:
-    assert isinstance(held.by, Support)
-    stiffness = held.by.stiffness
-    names = [name for name in stiffness if name not in INNER]
+def _springs(structure: Structure, held: Restraint) -> Iterator[SupportEquations]:
+    fixity = held.fixity
     for index, rule in _spring_rules(structure, held):
         part, shape = structure.parts[index], rule.shape
-        if names:
-            directions = _component_directions(names, held.by.frame, shape.points)
+        if fixity.components:
+            directions = fixity.directions(shape.points)
             if part.dim == 2:
                 directions[..., 3:] = reject(directions[..., 3:], shape.axes[:, None, 2])
-            values = np.outer(rule.weights, [stiffness[name] for name in names])
-            yield _rows(structure, held, index, rule.places, shape, directions * (values > 0)[..., None], values)
-        for name in stiffness:
-            if name in INNER:
-                yield _inner_rows(structure, held, index, rule.places, shape, name, stiffness[name] * rule.weights)
+            values = np.outer(rule.weights, list(fixity.components.values()))
+            yield _rows(structure, held, index, rule.cell_points, shape, directions * (values > 0)[..., None], values)
+        for name, stiffness in fixity.section_modes.items():
+            yield _inner_rows(structure, held, index, rule.cell_points, shape, name, stiffness * rule.weights)
 
 
-def _spring_rules(structure: Structure, held: Held) -> Iterator[tuple[int, Rule]]:
+def _spring_rules(structure: Structure, held: Restraint) -> Iterator[tuple[int, Rule]]:
     if len(held.points):
-        sites = _point_sites(structure, held.points).first()
-        for index, part, which in structure.by_part(sites):
-            yield index, Rule(sites[which].places, part.geometry(sites[which].places), np.ones(len(which)))
+        located = _point_sites(structure, held.points).first()
+        for index, part, which in structure.by_part(located):
+            yield (
+                index,
+                Rule(located[which].cell_points, part.geometry(located[which].cell_points), np.ones(len(which))),
+            )
     if len(held.selection.cells[1]):
         yield from ((curve.part, curve.rule) for curve in curve_rules(structure, held.selection.cells[1]))
     for index, rows in structure.cells_by_part(held.selection, 2):
@@ -256,28 +236,49 @@ def _spring_rules(structure: Structure, held: Held) -> Iterator[tuple[int, Rule]
 
 
 def _rows(
-    structure: Structure, held: Held, index: int, places: Places, shape: Geometry, directions: Floats, values: Floats
-) -> Rows:
-    if not (isinstance(held.by, Support) and held.by.stiffness):
+    structure: Structure,
+    held: Restraint,
+    index: int,
+    cell_points: CellPoints,
+    shape: Geometry,
+    directions: Floats,
+    values: Floats,
+) -> SupportEquations:
+    if not held.fixity.elastic:
         # Rigid rows are compared with one another, so a rotation is made a length.
-        scale = np.where(directions[..., 3:].any(axis=-1), _cell_sizes(structure, index, places.rows)[:, None], 1.0)
+        scale = np.where(
+            directions[..., 3:].any(axis=-1), _cell_sizes(structure, index, cell_points.local_cells)[:, None], 1.0
+        )
         directions, values = directions * scale[..., None], values * scale
-    matrix = structure.widen(index, structure.parts[index].motion(places).rows(directions))
-    return Rows(held, Sites.on(index, places), shape.points, directions, matrix, values)
+    matrix = structure.widen(index, structure.parts[index].motion(cell_points).matrix(directions))
+    return SupportEquations(held, LocatedPoints.on(index, cell_points), shape.points, directions, matrix, values)
 
 
 def _cell_sizes(structure: Structure, index: int, rows: Ints) -> Floats:
     """Short on a plate that is held all along: its slopes would else shift force between two edges that meet."""
     part = structure.parts[index]
     sides = length(np.diff(part.mesh.points[part.mesh.sides(part.dim, part.cells[rows])], axis=2)).mean(axis=(1, 2))
-    return (0.01 if part.dim == 2 and part.components is None else 0.25) * sides
+    return (0.01 if part.dim == 2 and not isinstance(part, SharesNodalDofs) else 0.25) * sides
 
 
 def _inner_rows(
-    structure: Structure, held: Held, index: int, places: Places, shape: Geometry, name: str, values: Floats
-) -> Rows:
-    operator = structure.parts[index].inner_motion(places, name)
-    if operator is None:
-        raise structure.parts[index].lacks(f'holding "{name}"', "Only a box beam has that motion: remove it.")
-    matrix = structure.widen(index, operator.rows(np.ones((len(places), 1, 1))))
-    return Rows(held, Sites.on(index, places), shape.points, np.zeros((len(places), 1, 6)), matrix, values[:, None])
+    structure: Structure,
+    held: Restraint,
+    index: int,
+    cell_points: CellPoints,
+    shape: Geometry,
+    name: str,
+    values: Floats,
+) -> SupportEquations:
+    part = structure.parts[index]
+    if not isinstance(part, HollowPart):
+        raise part.lacks(f'holding "{name}"', "Only a box beam has that motion: remove it.")
+    matrix = structure.widen(index, part.section_mode(cell_points, name).matrix(np.ones((len(cell_points), 1, 1))))
+    return SupportEquations(
+        held,
+        LocatedPoints.on(index, cell_points),
+        shape.points,
+        np.zeros((len(cell_points), 1, 6)),
+        matrix,
+        values[:, None],
+    )

@@ -26,8 +26,8 @@ def section_joins(structure: Structure) -> Iterator[tuple[Mask, Sparse, tuple[in
     for index, part in hollow:
         for end in part.open_ends():
             if len(edges := _along_walls(structure, sides, end, part.sections[0].element)):
-                followers = np.zeros(structure.size, bool)
-                followers[structure.unknowns[index][end.unknowns]] = True
+                followers = np.zeros(structure.dof_count, bool)
+                followers[structure.part_dofs[index][end.dofs]] = True
                 structure.context.notes.append(f"Joined the box beam's end at {show(end.centre)} to the plates there.")
                 yield followers, _gap_works(structure, index, end, edges), (end.node, edges.ends[0, 0])
 
@@ -54,14 +54,14 @@ def _along_walls(structure: Structure, sides: Sides, end: OpenEnd, element: str)
 
 
 def _gap_works(structure: Structure, index: int, end: OpenEnd, edges: Sides) -> Sparse:
-    box, works = structure.parts[index], np.zeros((len(end.unknowns), structure.size))
+    box, works = structure.parts[index], np.zeros((len(end.dofs), structure.dof_count))
     for plate, part, which in structure.by_part(edges):
-        rule = side_rule(part, *side_pieces(part, edges.rows[which], edges.side[which]))
-        points, places = rule.shape.points, end.places(rule.shape.points)
+        rule = side_rule(part, *side_pieces(part, edges.local_cells[which], edges.side[which]))
+        points, cell_points = rule.shape.points, end.cell_points(rule.shape.points)
         forces = end.tractions(points) * (rule.weights / end.perimeter)[:, None, None]
-        moments = np.cross((points - box.geometry(places).points)[:, None], forces)
-        on_plate, on_box = part.motion(rule.places), box.motion(places)
+        moments = np.cross((points - box.geometry(cell_points).points)[:, None], forces)
+        on_plate, on_box = part.motion(rule.cell_points), box.motion(cell_points)
         for row, force, moment in zip(works, forces.swapaxes(0, 1), moments.swapaxes(0, 1)):
-            row[structure.unknowns[plate]] -= on_plate.adjoint(force)
-            row[structure.unknowns[index]] += on_box.adjoint(np.hstack([force, moment]))
+            row[structure.part_dofs[plate]] -= on_plate.adjoint(force)
+            row[structure.part_dofs[index]] += on_box.adjoint(np.hstack([force, moment]))
     return sparse.csr_array(works)

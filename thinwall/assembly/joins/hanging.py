@@ -7,6 +7,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot, length, runs, show
 from thinwall.assembly.structure import Sides, Structure
+from thinwall.elements.protocol.capabilities import LongSided
 from thinwall.elements.protocol.locate import SNAP, pairs_within
 
 
@@ -59,7 +60,7 @@ def warn_of_cracks(structure: Structure, joined: Ints) -> None:
     sides = structure.sides
     _, first, count = np.unique(sides.key, return_index=True, return_counts=True)
     free = sides[first[count == 1]]
-    plain = (structure.dims == 2) & ~np.array([part.long_sides for part in structure.parts])
+    plain = (structure.dims == 2) & ~np.array([isinstance(part, LongSided) for part in structure.parts])
     edges = free[plain[free.part] & ~np.isin(free.key, joined)]
     if len(edges) and len(nodes := _Lines(structure, edges).nodes_inside(np.unique(free.ends))[0]):
         structure.context.notes.append(
@@ -72,9 +73,9 @@ def warn_of_cracks(structure: Structure, joined: Ints) -> None:
 def hanging_contacts(structure: Structure) -> tuple[Contacts, list[tuple[int, Sides, float]]]:
     """The sides that run along a long side; and each node inside a long side, with that side and its place on it."""
     sides = structure.sides
-    long = sides[np.array([part.long_sides for part in structure.parts])[sides.part]]
+    long = sides[np.array([isinstance(part, LongSided) for part in structure.parts])[sides.part]]
     long = long[np.unique(long.key, return_index=True)[1]]
-    small = sides[(structure.ranks[sides.part] == 0) & ~np.isin(sides.key, long.key)]
+    small = sides[(structure.join_ranks[sides.part] == 0) & ~np.isin(sides.key, long.key)]
     if not len(long) or not len(small):
         return Contacts(sides[:0], sides[:0], np.zeros((0, 2)), np.zeros((0, 2))), []
     lines = _Lines(structure, long)

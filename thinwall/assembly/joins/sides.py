@@ -18,8 +18,9 @@ from thinwall.assembly.joins.box_ends import section_joins
 from thinwall.assembly.joins.hanging import Contacts, hanging_contacts, warn_of_cracks
 from thinwall.assembly.quadrature import side_pieces, side_tangents
 from thinwall.assembly.structure import Sides, Structure
+from thinwall.elements.protocol.capabilities import HasGapStiffness, HasHarmonics, PinJointed, SharesNodalDofs
 from thinwall.elements.protocol.locate import SNAP, pairs_within
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 
 _PIN = 1e3  # the weight of a pinned end in the fit, against that of its whole side
 _BENDING = 0.05  # the weight of the leader's deflection and slope in the fit, against its in-plane motion
@@ -28,7 +29,7 @@ NODAL = -1  # the owner of every part that shares nodal unknowns
 
 
 @dataclass(frozen=True)
-class Tie:
+class MultipointConstraint:
     """Rows that the `followers` among the unknowns make as small as they can."""
 
     followers: Mask
@@ -37,20 +38,22 @@ class Tie:
 
 @dataclass(frozen=True)
 class Joins:
-    ties: list[Tie]  # leaders before their followers
+    constraints: list[MultipointConstraint]  # leaders before their followers
     links: Ints  # (pairs, 2): mesh nodes that are joined without sharing a cell
-    ripples: list[Sparse] = field(default_factory=list)  # rows R that add Rᵀ R to the stiffness
+    gap_springs: list[Sparse] = field(default_factory=list)  # rows R that add Rᵀ R to the stiffness
 
 
 def join_parts(structure: Structure) -> Joins:
     joins, ends = _join_families(structure), list(section_joins(structure))
     links = np.array([*joins.links, *(link for _, _, link in ends)], int).reshape(-1, 2)
-    ties = [*joins.ties, *(Tie(followers, rows) for followers, rows, _ in ends)]
-    return replace(joins, ties=ties, links=links)
+    ties = [*joins.constraints, *(MultipointConstraint(followers, rows) for followers, rows, _ in ends)]
+    return replace(joins, constraints=ties, links=links)
 
 
 def _join_families(structure: Structure) -> Joins:
-    owners = np.array([index if part.components is None else NODAL for index, part in enumerate(structure.parts)])
+    owners = np.array(
+        [NODAL if isinstance(part, SharesNodalDofs) else index for index, part in enumerate(structure.parts)]
+    )
     if len(set(owners)) == 1:
         if owners[0] == NODAL:
             warn_of_cracks(structure, np.zeros(0, int))
@@ -73,11 +76,11 @@ def _join_families(structure: Structure) -> Joins:
     for owner, matrix in points:
         rows[owner].append(matrix)
     ties = []
-    for owner in sorted(rows, key=lambda owner: (-structure.ranks[owner], owner) if owner != NODAL else (1, 0)):
-        followers = np.zeros(structure.size, bool)
+    for owner in sorted(rows, key=lambda owner: (-structure.join_ranks[owner], owner) if owner != NODAL else (1, 0)):
+        followers = np.zeros(structure.dof_count, bool)
         for index in np.flatnonzero(owners == owner):
-            followers[structure.unknowns[index]] = True
-        ties.append(Tie(followers, sparse.vstack(rows[owner], format="csr")))
+            followers[structure.part_dofs[index]] = True
+        ties.append(MultipointConstraint(followers, sparse.vstack(rows[owner], format="csr")))
     links = [(node, leader.ends[0, 0]) for node, leader, _ in hanging_nodes]
     return Joins(ties, np.array(links, int).reshape(-1, 2), ripples)
 
@@ -101,7 +104,9 @@ def _side_rows(structure: Structure, contacts: Contacts) -> tuple[Sparse, list[S
     share = np.append(shares[:, :1] + np.diff(shares) * along, end)
     entry, weights = np.append(np.repeat(entry, count), pinned), np.append(np.diff(shares) * weights, [_PIN] * len(end))
     here, there = (
-        Places.on_sides(sides.rows[entry], sides.side[entry], span[entry, 0] + share * np.diff(span)[entry, 0])
+        CellPoints.on_sides(
+            sides.local_cells[entry], sides.side[entry], span[entry, 0] + share * np.diff(span)[entry, 0]
+        )
         for sides, span in ((follower, contacts.span), (leader, contacts.leader_span))
     )
     shape, leading = mine.geometry(here), theirs.geometry(there)
@@ -110,7 +115,7 @@ def _side_rows(structure: Structure, contacts: Contacts) -> tuple[Sparse, list[S
         weights * length(tangents) * np.diff(contacts.span)[entry, 0],
         np.arange(len(entry)) < len(entry) - len(pinned),
     )
-    if mine.dim == 1 and mine.turns:
+    if mine.dim == 1 and not isinstance(mine, PinJointed):
         _warn_of_chords(structure, shape.points, 8 * length(shape.points - leading.points) / length(tangents))
     operators = mine.motion(here), theirs.motion(there)
 
@@ -120,14 +125,16 @@ def _side_rows(structure: Structure, contacts: Contacts) -> tuple[Sparse, list[S
         directions[:, :3, :3], directions[:, 3, 3:] = axes, unit(tangents)
         directions *= np.sqrt(squares * lengths[:, None])[..., None]
         linked = _linked(directions, shape.points - leading.points, structure.mesh.size)
-        own = structure.widen(follower.part[0], operators[0].rows(directions))
-        return own - structure.widen(leader.part[0], operators[1].rows(linked))
+        own = structure.widen(follower.part[0], operators[0].matrix(directions))
+        return own - structure.widen(leader.part[0], operators[1].matrix(linked))
 
     # A node at a fold must follow the plates' stiff in-plane motion: their bending would let it slip.
     fit = np.tile([1, 1, _BENDING**2, 0], (len(entry), 1))
     fit[free, 3] = (0.25 * _BENDING * length(tangents[free])) ** 2
     # A soft plate could ripple past a stiff follower unseen by the fit, so the gap that is left rests on springs.
-    springs = mine.ripple_stiffness(here.rows, length(tangents)) if theirs.blocks is None else None
+    springs = None
+    if isinstance(mine, HasGapStiffness) and not isinstance(theirs, HasHarmonics):
+        springs = mine.gap_stiffness(here.local_cells, length(tangents))
     return gaps(leading.axes, fit), [] if springs is None else [gaps(shape.axes, springs * free[:, None])]
 
 
@@ -144,9 +151,9 @@ def _under_point_forces(structure: Structure, contacts: Contacts) -> Mask:
     """(contacts, 2): the ends at which a point load or bearing acts. A weak join would let the leader dimple there."""
     context, ends = structure.context, structure.mesh.points[contacts.follower.ends]
     ends = (ends[:, :1] + contacts.span[..., None] * np.diff(ends, axis=1)).reshape(-1, 3)
-    points = np.concatenate([np.zeros((0, 3)), *(use.points for use in context.uses)])
+    points = np.concatenate([np.zeros((0, 3)), *(use.points for use in context.restraints_and_loads)])
     if structure.dims[contacts.follower.part[0]] == 1:  # a held edge is a point bearing for a beam that crosses it
-        lines = np.concatenate([np.zeros(0, int), *(held.selection.cells[1] for held in context.held)])
+        lines = np.concatenate([np.zeros(0, int), *(held.selection.cells[1] for held in context.restraints)])
         points = np.concatenate([points, structure.mesh.points[np.unique(structure.mesh.corners(1)[lines])]])
     near = pairs_within(ends, points, np.full(len(points), 5 * SNAP * structure.mesh.size))[0]
     return np.isin(np.arange(len(ends)), near).reshape(-1, 2)
@@ -162,7 +169,7 @@ def _common_pieces(structure: Structure, contacts: Contacts) -> tuple[Ints, Floa
     """The contacts cut at both parts' tiles: each piece's contact, its from and to, and the Gauss points needed."""
     entries, cuts, counts = [], [], []
     for sides, span in ((contacts.follower, contacts.span), (contacts.leader, contacts.leader_span)):
-        pieces, count = side_pieces(structure.parts[sides.part[0]], sides.rows, sides.side)
+        pieces, count = side_pieces(structure.parts[sides.part[0]], sides.local_cells, sides.side)
         entries.append(np.repeat(pieces.entry, 2))
         cuts.append(((pieces.span - span[pieces.entry, :1]) / np.diff(span)[pieces.entry]).clip(0, 1).ravel())
         counts.append(count)
@@ -179,7 +186,7 @@ def _point_contacts(
     """Rows for the nodes at which a part touches a leader without sharing a side."""
     sides = structure.sides
     node, owner = sides.ends.ravel(), np.repeat(owners[sides.part], 2)
-    order = np.lexsort((owner, -np.repeat(structure.ranks[sides.part], 2), node))
+    order = np.lexsort((owner, -np.repeat(structure.join_ranks[sides.part], 2), node))
     order = order[np.append(True, (np.diff(node[order]) != 0) | (np.diff(owner[order]) != 0))]
     lead = order[np.searchsorted(node[order], node[order])]
     joined = tied | {(int(owner[end]), int(node[end])) for end in order[order == lead]}
@@ -198,11 +205,11 @@ def _point_rows(
     """A node's own unknowns (or a plate's displacements) less the leader's motion there."""
 
     def motion(side: Sides, along: float, directions: Floats) -> Sparse:
-        places = Places.on_sides(side.rows, side.side, np.array(along))
-        return structure.widen(side.part[0], structure.parts[side.part[0]].motion(places).rows(directions[None]))
+        cell_points = CellPoints.on_sides(side.local_cells, side.side, np.array(along))
+        return structure.widen(side.part[0], structure.parts[side.part[0]].motion(cell_points).matrix(directions[None]))
 
     if follower:
         return motion(*follower, np.eye(6)[:3]) - motion(*leader, np.eye(6)[:3])
-    own = np.flatnonzero((structure.nodes == node) & (structure.components >= 0))
-    picks = sparse.csr_array((np.ones(len(own)), (np.arange(len(own)), own)), shape=(len(own), structure.size))
-    return picks - motion(*leader, np.eye(6)[structure.components[own]])
+    own = np.flatnonzero((structure.dof_nodes == node) & (structure.dof_components >= 0))
+    picks = sparse.csr_array((np.ones(len(own)), (np.arange(len(own)), own)), shape=(len(own), structure.dof_count))
+    return picks - motion(*leader, np.eye(6)[structure.dof_components[own]])

@@ -13,12 +13,13 @@ from thinwall.elements.bar.planes import FLAT, Planes
 from thinwall.elements.common.chains import bends
 from thinwall.elements.common.lines import Lines, MemberSection, SpanLoads
 from thinwall.elements.common.nodal import NodalPart
+from thinwall.elements.protocol.capabilities import HasGeometricStiffness, HasMass, PinJointed, TakesFreeStrain
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.loads import Action, Heat, Loading, State
+from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
 from thinwall.elements.protocol.locate import SNAP, pairs_within
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
 from thinwall.elements.protocol.operators import LocalOperator
-from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
+from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 from thinwall.model.frames import plate_axes
 from thinwall.model.mesh import Mesh
 
@@ -32,10 +33,9 @@ class Bar(MemberSection):
     element = "bar"
 
 
-class BarPart(NodalPart, NonlinearPart):
+class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeStrain, NonlinearPart):
     dim = 1
-    per_node = 3
-    turns = False
+    dofs_per_node = 3
     fields = ("axial_force",)
     sections: list[Bar]
 
@@ -51,10 +51,10 @@ class BarPart(NodalPart, NonlinearPart):
         self.stations = dot(arms, self.directions[self.bar_of, None]) / self.lengths[self.bar_of, None]  # (pieces, 2)
         self.forward = self.stations[:, 1] > self.stations[:, 0]
         rigidities = np.array([section.modulus * section.area for section in self.sections])
-        self.compliances = length(lines.chords) / rigidities[self.section_of[lines.rows]]
+        self.compliances = length(lines.chords) / rigidities[self.section_of[lines.local_cells]]
         self.springs = 1 / np.bincount(self.bar_of, self.compliances)
-        self.number(ends, self.mesh.points)
-        self.planes = Planes.of(context, self.nodes[::3], self.columns[:, ::3] // 3)
+        self.number_dofs(ends, self.mesh.points)
+        self.planes = Planes.of(context, self.dof_nodes[::3], self.element_dofs[:, ::3] // 3)
         self.ties = self.springs.max() * (self.planes.ties.T @ self.planes.ties).tocsr()
         context.notes.extend(note for note in self.planes.notes() if note not in context.notes)
         self.description = f"{len(ends)} bar{'s' * (len(ends) > 1)}"
@@ -82,72 +82,76 @@ class BarPart(NodalPart, NonlinearPart):
         return axial + self.ties
 
     def mass(self) -> Sparse:
-        places, lengths = self._quadrature()
-        masses = np.array([section.mass() for section in self.sections])[self.section_of[places.rows]] * lengths
-        shifts = self.motion(places).rows(np.sqrt(masses)[:, None, None] * np.eye(6)[:3])
+        cell_points, lengths = self._quadrature()
+        masses = (
+            np.array([section.mass() for section in self.sections])[self.section_of[cell_points.local_cells]] * lengths
+        )
+        shifts = self.motion(cell_points).matrix(np.sqrt(masses)[:, None, None] * np.eye(6)[:3])
         return (shifts.T @ shifts).tocsr()
 
     def geometric_stiffness(self, state: State) -> Sparse:
-        places, lengths = self._quadrature()
-        forces = self.resultants(places).apply(state.unknowns[:, None])[:, 0, 0]
-        forces += sum(factor * one.resultants(places)[:, 0] for factor, one in state.particulars)
-        pulls = np.bincount(self.bar_of[self.lines.find(places)[0]], forces * lengths) / self.lengths**2
+        cell_points, lengths = self._quadrature()
+        forces = self.resultants(cell_points).apply(state.dof_values[:, None])[:, 0, 0]
+        forces += sum(factor * one.resultants(cell_points)[:, 0] for factor, one in state.particulars)
+        pulls = np.bincount(self.bar_of[self.lines.find(cell_points)[0]], forces * lengths) / self.lengths**2
         return self.assembled(
             lambda bars: np.kron(DIFFERENCE, pulls[bars, None, None] * (np.eye(3) - self._axial(bars)))
         )
 
-    def _quadrature(self) -> tuple[Places, Floats]:
+    def _quadrature(self) -> tuple[CellPoints, Floats]:
         along, weights = gauss(2)
-        places = self.lines.places(np.arange(len(self.bar_of))[:, None], along)
-        return places, np.outer(length(self.lines.chords), weights).ravel()
+        cell_points = self.lines.cell_points(np.arange(len(self.bar_of))[:, None], along)
+        return cell_points, np.outer(length(self.lines.chords), weights).ravel()
 
-    def geometry(self, places: Places) -> Geometry:
-        pieces, points, tangents = self.lines.shape(places)
+    def geometry(self, cell_points: CellPoints) -> Geometry:
+        pieces, points, tangents = self.lines.shape(cell_points)
         return Geometry(points, tangents, plate_axes(None, points, self.directions[self.bar_of[pieces]])[:, [2, 0, 1]])
 
-    def motion(self, places: Places) -> LocalOperator:
-        pieces, along = self.lines.find(places)
+    def motion(self, cell_points: CellPoints) -> LocalOperator:
+        pieces, along = self.lines.find(cell_points)
         bars = self.bar_of[pieces]
         across = (1 - along) * self.stations[pieces, 0] + along * self.stations[pieces, 1]
         axial = self.passed(pieces, along, self.compliances * self.springs[self.bar_of])
         across, axial = (np.round(share, 12)[:, None, None] for share in (across, axial))
         far = across * np.eye(3) + (axial - across) * self._axial(bars)
         turn = np.zeros_like(far)
-        return LocalOperator(np.block([[np.eye(3) - far, far], [turn, turn]]), self.columns[bars], self.size)
+        return LocalOperator(np.block([[np.eye(3) - far, far], [turn, turn]]), self.element_dofs[bars], self.dof_count)
 
-    def resultants(self, places: Places) -> LocalOperator:
-        bars = self.bar_of[self.lines.find(places)[0]]
-        return LocalOperator((self.springs[bars, None] * self.stretching(bars))[:, None], self.columns[bars], self.size)
+    def resultants(self, cell_points: CellPoints) -> LocalOperator:
+        bars = self.bar_of[self.lines.find(cell_points)[0]]
+        return LocalOperator(
+            (self.springs[bars, None] * self.stretching(bars))[:, None], self.element_dofs[bars], self.dof_count
+        )
 
-    def load(self, action: Action) -> Loading:
+    def load(self, action: PartLoad) -> LoadVector:
         if action.forces[:, 3:].any():
             raise self.lacks("moments", 'Use element = "beam" there.')
         vector = super().load(action).vector
         self.planes.refuse_driven(vector.reshape(-1, 3))
-        return Loading(vector, _Pushed(self, SpanLoads(self.lines, action)))
+        return LoadVector(vector, _Pushed(self, SpanLoads(self.lines, action)))
 
-    def deformable(self, setting: Setting) -> Deformable:
+    def deformable(self, setting: PathSetting) -> Deformable:
         from thinwall.elements.bar.deformable import DeformableBar
 
         return DeformableBar(self, setting)
 
-    def growth(self, heat: Heat) -> Floats:
+    def growth(self, heat: PartStrain) -> Floats:
         """Each piece's free elongation. A gradient bends a pin-ended member freely, and so does nothing."""
-        strains = np.bincount(heat.rows, np.broadcast_to(heat.strain, heat.rows.shape), len(self.cells))
-        return strains[self.lines.rows] * length(self.lines.chords)
+        strains = np.bincount(heat.local_cells, np.broadcast_to(heat.strain, heat.local_cells.shape), len(self.cells))
+        return strains[self.lines.local_cells] * length(self.lines.chords)
 
-    def heat(self, heat: Heat) -> Loading:
+    def free_strain_load(self, heat: PartStrain) -> LoadVector:
         if heat.curvature.any():
             self._notes.append("A temperature gradient bends a pin-ended bar freely, so it has no effect on bars.")
         growth = self.growth(heat)
         forces = -self.springs * np.bincount(self.bar_of, growth)
         bars = np.arange(len(forces))
-        return Loading(self.gathered(bars, -forces[:, None] * self.stretching(bars)), _Heated(self, growth, forces))
+        return LoadVector(self.gathered(bars, -forces[:, None] * self.stretching(bars)), _Heated(self, growth, forces))
 
-    def tiles(self, rows: Ints) -> Tiles:
-        return self.lines.tiles(rows)
+    def subcells(self, rows: Ints) -> Subcells:
+        return self.lines.subcells(rows)
 
-    def hold_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
+    def side_support_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
         return self.lines.node_points(rows)
 
     def drawing(self) -> Drawing:
@@ -160,14 +164,14 @@ class _Heated:
     growth: Floats  # by piece
     forces: Floats  # by bar
 
-    def motion(self, places: Places) -> Floats:
+    def motion(self, cell_points: CellPoints) -> Floats:
         part = self.part
-        pieces, along = part.lines.find(places)
+        pieces, along = part.lines.find(cell_points)
         shifts = part.passed(pieces, along, self.growth + self.forces[part.bar_of] * part.compliances)
         return np.pad(shifts[:, None] * part.directions[part.bar_of[pieces]], ((0, 0), (0, 3)))
 
-    def resultants(self, places: Places) -> Floats:
-        return self.forces[self.part.bar_of[self.part.lines.find(places)[0]], None]
+    def resultants(self, cell_points: CellPoints) -> Floats:
+        return self.forces[self.part.bar_of[self.part.lines.find(cell_points)[0]], None]
 
 
 @dataclass(frozen=True)
@@ -177,14 +181,14 @@ class _Pushed:
     part: BarPart
     loads: SpanLoads
 
-    def motion(self, places: Places) -> Floats:
-        directions = self.part.directions[self.part.bar_of[self.part.lines.find(places)[0]]]
-        return np.pad(self._solution(places)[1][:, None] * directions, ((0, 0), (0, 3)))
+    def motion(self, cell_points: CellPoints) -> Floats:
+        directions = self.part.directions[self.part.bar_of[self.part.lines.find(cell_points)[0]]]
+        return np.pad(self._solution(cell_points)[1][:, None] * directions, ((0, 0), (0, 3)))
 
-    def resultants(self, places: Places) -> Floats:
-        return self._solution(places)[0][:, None]
+    def resultants(self, cell_points: CellPoints) -> Floats:
+        return self._solution(cell_points)[0][:, None]
 
-    def _solution(self, places: Places) -> tuple[Floats, Floats]:
+    def _solution(self, cell_points: CellPoints) -> tuple[Floats, Floats]:
         """A force P at the share a of a bar's compliance gives N = P (1 - a) before it, and -P a beyond it."""
         part, count = self.part, len(self.part.bar_of)
         shares = part.compliances * part.springs[part.bar_of]
@@ -195,7 +199,7 @@ class _Pushed:
             terms = pushes, pushes * part.passed(pieces[index], where, shares)
             return np.array([np.bincount(index, term, len(pieces)) for term in terms])
 
-        pieces, along = part.lines.find(places)
+        pieces, along = part.lines.find(cell_points)
         whole = sums(np.arange(count), np.where(part.forward, 2.0, -1.0))
         own = sums(pieces, np.clip(along, 1e-8, 1 - 1e-8))
         pushed, moment = own + [part.earlier(values)[pieces] for values in whole]
@@ -211,13 +215,13 @@ def _runs(lines: Lines, context: Context, cells: Ints) -> tuple[Ints, Ints]:
     inner = (partner >= 0) & (turn < FLAT) & (partner[partner] == np.arange(len(nodes)))
     # Two runs that cross carry the same forces whether joined or not, and if joined could move freely out of plane.
     crossing = np.bincount(nodes)[nodes] == 4
-    crossing[_at(mesh, nodes, [one.points for one in context.loaded])] = False
+    crossing[_at(mesh, nodes, [one.points for one in context.loads])] = False
     inner &= (np.bincount(nodes)[nodes] == 2) | crossing
     inner &= ~np.isin(nodes, mesh.nodes(context.cells_beside("bar")))
-    for held in context.held:
-        on_curve = np.repeat(np.isin(cells, held.selection.cells[1])[lines.rows], 2)
+    for held in context.restraints:
+        on_curve = np.repeat(np.isin(cells, held.selection.cells[1])[lines.local_cells], 2)
         inner &= on_curve == on_curve[partner]
-    inner[_at(mesh, nodes, [held.points for held in context.held])] = False
+    inner[_at(mesh, nodes, [held.points for held in context.restraints])] = False
     inner &= ~np.isin(nodes, nodes[~inner])
     bar_of = components(len(lines.ends), np.flatnonzero(inner) // 2, partner[inner] // 2)
     outer = np.flatnonzero(~inner)

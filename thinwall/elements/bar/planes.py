@@ -11,10 +11,10 @@ from scipy import sparse
 
 from thinwall.arrays import Floats, Ints, Mask, Sparse, components, dot, grouped, length, reject, show, unit
 from thinwall.elements.common.free_directions import free_directions
-from thinwall.elements.protocol.family import Context, Held
+from thinwall.elements.protocol.family import Context, Restraint
 from thinwall.elements.protocol.locate import SNAP, pairs_within
 from thinwall.model.errors import InputError
-from thinwall.model.supports import Support
+from thinwall.model.supports import PINNED
 
 FLAT = 1e-3  # radians: a smaller kink is rounding in the mesh file
 
@@ -30,7 +30,7 @@ class Planes:
         """`ends` (bars, 2) are indices into the mesh's `nodes`."""
         points = context.mesh.points[nodes]
         t = unit(points[ends[:, 1]] - points[ends[:, 0]])
-        which, free = free_directions(points, (_as_rigid(context, held, points) for held in context.held))
+        which, free = free_directions(points, (_as_rigid(context, held, points) for held in context.restraints))
         holding = np.eye(3) - free[which]
         np.add.at(holding, ends, (t[:, :, None] * t[:, None])[:, None])
         sizes, axes = np.linalg.eigh(holding)
@@ -64,15 +64,14 @@ class Planes:
             )
 
 
-def _as_rigid(context: Context, held: Held, points: Floats) -> tuple[Held, Ints]:
+def _as_rigid(context: Context, held: Restraint, points: Floats) -> tuple[Restraint, Ints]:
     """A support, with any springs made rigid, and the nodes that it holds."""
-    mesh, by = context.mesh, held.by
-    if isinstance(by, Support) and by.stiffness:
-        by = replace(by, stiffness={}, fix=list(by.stiffness))
-    elif isinstance(by, Support) and by.type == "diaphragm":
-        by = replace(by, type="pinned")
+    mesh = context.mesh
+    fixity = PINNED if held.fixity.holds_along_edge else replace(held.fixity, elastic=False)
     centres = np.concatenate([held.points, mesh.points[mesh.nodes(held.selection)]])
-    return replace(held, by=by), np.unique(pairs_within(points, centres, np.full(len(centres), SNAP * mesh.size))[0])
+    return replace(held, fixity=fixity), np.unique(
+        pairs_within(points, centres, np.full(len(centres), SNAP * mesh.size))[0]
+    )
 
 
 def _on_others(context: Context, nodes: Ints) -> Mask:

@@ -16,7 +16,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints, gauss
 from thinwall.elements.common.nodal import rigid_link
-from thinwall.elements.common.rotations import skew
+from thinwall.linalg.rotations import skew
 
 MOTION, FORCES = slice(0, 6), slice(6, 12)
 _CROSS_X = skew(np.array([1.0, 0, 0]))

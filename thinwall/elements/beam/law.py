@@ -11,7 +11,7 @@ from thinwall.elements.beam.fibres import LEAST_HARDENING, POINTS, WEIGHTS, YIEL
 from thinwall.elements.beam.part import BeamPart
 from thinwall.elements.beam.section import Beam
 from thinwall.elements.common.corotation.deformable import Stressed
-from thinwall.elements.protocol.loads import Heat
+from thinwall.elements.protocol.loads import PartStrain
 
 _RECTANGULAR = 0.03  # how far a section's area may be from that of the rectangle with its radii of gyration
 
@@ -24,7 +24,7 @@ class BeamState:
 
 
 class BeamLaw:
-    def __init__(self, part: BeamPart, spans: Floats, heats: Sequence[Heat]) -> None:
+    def __init__(self, part: BeamPart, spans: Floats, heats: Sequence[PartStrain]) -> None:
         """`spans` (elements, POINTS, 6) are the section forces of the loads between fixed ends."""
         elements, count = part.elements, len(part.section)
         statics = np.stack([elements.transfer(share)[:, FORCES, FORCES] for share in POINTS], axis=1)

@@ -12,15 +12,24 @@ from thinwall.elements.common.chains import bends, chord_sag, group_chains, memb
 from thinwall.elements.common.free_directions import free_directions
 from thinwall.elements.common.lines import Lines, SpanLoads
 from thinwall.elements.common.nodal import NodalPart
+from thinwall.elements.protocol.capabilities import (
+    HasGapStiffness,
+    HasGeometricStiffness,
+    HasMass,
+    HasOffsetCentroid,
+    TakesFreeStrain,
+)
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.loads import Action, Heat, Loading, State
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
 from thinwall.elements.protocol.operators import LocalOperator
-from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
+from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 from thinwall.model.errors import InputError, about
 
 
-class BeamPart(NodalPart, NonlinearPart):
+class BeamPart(
+    NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, HasOffsetCentroid, HasGapStiffness, NonlinearPart
+):
     """Each straight piece of the cells is one element, which runs the way that its chain does."""
 
     dim = 1
@@ -31,24 +40,24 @@ class BeamPart(NodalPart, NonlinearPart):
         cells = context.cells_of("beam").cells[1]
         super().__init__(context.mesh, cells, *context.sections_of(1, cells))
         self.lines = lines = Lines.of(self.mesh, cells)
-        self.section = self.section_of[lines.rows]  # by piece
-        self.forward = np.ones(len(lines.rows), bool)
-        axes, offsets = np.empty((len(lines.rows), 3, 3)), np.empty((len(lines.rows), 2, 3))
+        self.section = self.section_of[lines.local_cells]  # by piece
+        self.forward = np.ones(len(lines.local_cells), bool)
+        axes, offsets = np.empty((len(lines.local_cells), 3, 3)), np.empty((len(lines.local_cells), 2, 3))
         for index, pieces in grouped(self.section):
-            with about("sections", int(context.section_of[1][cells[lines.rows[pieces[0]]]])):
+            with about("sections", int(context.section_of[1][cells[lines.local_cells[pieces[0]]]])):
                 self.forward[pieces], axes[pieces], offsets[pieces] = self._orient(self.sections[index], pieces)
         self.ends = np.where(self.forward[:, None], lines.ends, lines.ends[:, ::-1])
         self.elements = self._elements(axes, offsets)
         self.spanning = self._spanning(context)
         self.gyration = np.array([(one.Iy + one.Iz) / one.area for one in self.sections])[self.section]
         self._notes = context.notes
-        self.number(self.ends, self.mesh.points)
+        self.number_dofs(self.ends, self.mesh.points)
         self.description = f"{len(cells)} beam cell{'s' * (len(cells) > 1)}"
 
     def _orient(self, section: Beam, pieces: Ints) -> tuple[Mask, Floats, Floats]:
         """Whether one section's pieces run with their chains, their axes, and the offsets at their two ends."""
         points, ends = self.mesh.points, self.lines.ends[pieces]
-        forward, fractions = group_chains(self.mesh, section, self.cells[self.lines.rows[pieces]], ends)
+        forward, fractions = group_chains(self.mesh, section, self.cells[self.lines.local_cells[pieces]], ends)
         ends = np.where(forward[:, None], ends, ends[:, ::-1])
         tangents = unit(points[ends[:, 1]] - points[ends[:, 0]])
         axes = member_axes(points[ends].mean(axis=1), tangents, section.up, section.twist * fractions.mean(axis=1))
@@ -65,7 +74,7 @@ class BeamPart(NodalPart, NonlinearPart):
         chords = np.diff(self.mesh.points[self.ends] + offsets, axis=1)[:, 0]
         reversed_ = dot(unit(chords), axes[:, 0]) < 0.5
         if reversed_.any():
-            cell = self.mesh.describe(1, self.cells[self.lines.rows[reversed_][0]])
+            cell = self.mesh.describe(1, self.cells[self.lines.local_cells[reversed_][0]])
             raise InputError(
                 f"the beam's offset is too large for the bend at {cell}. Draw the line nearer its centroid."
             )
@@ -76,8 +85,8 @@ class BeamPart(NodalPart, NonlinearPart):
 
     def _spanning(self, context: Context) -> Floats:
         """(pieces, 6, 6): the part of a load that a piece must carry to its nodes, as no plate or support takes it."""
-        mesh, cells = self.mesh, self.cells[self.lines.rows]
-        holds = [(held, np.flatnonzero(np.isin(cells, held.selection.cells[1]))) for held in context.held]
+        mesh, cells = self.mesh, self.cells[self.lines.local_cells]
+        holds = [(held, np.flatnonzero(np.isin(cells, held.selection.cells[1]))) for held in context.restraints]
         which, free = free_directions(mesh.points[self.ends].mean(axis=1), holds)
         spanning = np.tile(np.eye(6), (len(cells), 1, 1))
         spanning[:, :3, :3] = free[which]
@@ -85,9 +94,9 @@ class BeamPart(NodalPart, NonlinearPart):
         spanning[np.isin(mesh.edge_keys(mesh.corners(1)[cells]), sides)] = 0
         return spanning
 
-    def find(self, places: Places) -> tuple[Ints, Floats]:
+    def find(self, cell_points: CellPoints) -> tuple[Ints, Floats]:
         """The element under each place, and the share of its length."""
-        pieces, along = self.lines.find(places)
+        pieces, along = self.lines.find(cell_points)
         return pieces, np.where(self.forward[pieces], along, 1 - along)
 
     def stiffness(self) -> Sparse:
@@ -99,31 +108,31 @@ class BeamPart(NodalPart, NonlinearPart):
 
     def geometric_stiffness(self, state: State) -> Sparse:
         along = np.where(self.forward[:, None], POINTS, 1 - POINTS)
-        places = self.lines.places(np.arange(len(along))[:, None], along)
-        forces = self.resultants(places).apply(state.unknowns[:, None])[..., 0]
-        forces += sum(factor * particular.resultants(places) for factor, particular in state.particulars)
+        cell_points = self.lines.cell_points(np.arange(len(along))[:, None], along)
+        forces = self.resultants(cell_points).apply(state.dof_values[:, None])[..., 0]
+        forces += sum(factor * particular.resultants(cell_points) for factor, particular in state.particulars)
         forces = forces.reshape(len(along), -1, 6)
         return self.assembled(
             lambda pieces: self.elements[pieces].geometric_stiffness(forces[pieces], self.gyration[pieces])
         )
 
-    def deformable(self, setting: Setting) -> Deformable:
+    def deformable(self, setting: PathSetting) -> Deformable:
         from thinwall.elements.beam.deformable import DeformableBeam
         from thinwall.elements.beam.law import shape_warnings
 
         self._notes.extend(shape_warnings(self.sections))
         return DeformableBeam(self, setting)
 
-    def geometry(self, places: Places) -> Geometry:
-        pieces, points, tangents = self.lines.shape(places)
+    def geometry(self, cell_points: CellPoints) -> Geometry:
+        pieces, points, tangents = self.lines.shape(cell_points)
         return Geometry(points, tangents, self.elements.axes[pieces])
 
-    def centroids(self, places: Places) -> Floats:
+    def centroids(self, cell_points: CellPoints) -> Floats:
         """The arms from places on the mesh's line to the centroid."""
-        pieces, shares = self.find(places)
+        pieces, shares = self.find(cell_points)
         return self.elements[pieces].arms(shares)
 
-    def ripple_stiffness(self, rows: Ints, lengths: Floats) -> Floats:
+    def gap_stiffness(self, rows: Ints, lengths: Floats) -> Floats:
         """That of the longest sine that a cell cannot follow: a half wave if it is linear, a whole one if cubic."""
         axial, shear_y, shear_z, twist, bend_y, bend_z = np.array([s.compliances() for s in self.sections])[
             self.section_of[rows]
@@ -136,21 +145,21 @@ class BeamPart(NodalPart, NonlinearPart):
     def sag(self) -> Floats:
         return np.maximum.reduceat(chord_sag(self.mesh.points, self.lines.ends), self.lines.first)
 
-    def motion(self, places: Places) -> LocalOperator:
-        pieces, shares = self.find(places)
+    def motion(self, cell_points: CellPoints) -> LocalOperator:
+        pieces, shares = self.find(cell_points)
         elements = self.elements[pieces]
         values = elements.to_line(shares) @ elements.states(shares)[:, MOTION]
         values[shares == 0], values[shares == 1] = np.eye(12).reshape(2, 6, 12)  # free of round-off
-        return LocalOperator(values, self.columns[pieces], self.size)
+        return LocalOperator(values, self.element_dofs[pieces], self.dof_count)
 
-    def resultants(self, places: Places) -> LocalOperator:
-        pieces, shares = self.find(places)
-        return LocalOperator(self.elements[pieces].states(shares)[:, FORCES], self.columns[pieces], self.size)
+    def resultants(self, cell_points: CellPoints) -> LocalOperator:
+        pieces, shares = self.find(cell_points)
+        return LocalOperator(self.elements[pieces].states(shares)[:, FORCES], self.element_dofs[pieces], self.dof_count)
 
-    def load(self, action: Action) -> Loading:
-        return Loading(super().load(action).vector, self.fixed_ends(action))
+    def load(self, action: PartLoad) -> LoadVector:
+        return LoadVector(super().load(action).vector, self.fixed_ends(action))
 
-    def fixed_ends(self, action: Action) -> "FixedEnds":
+    def fixed_ends(self, action: PartLoad) -> "FixedEnds":
         loads, at_centroid = SpanLoads(self.lines, action), acts_at_centroid(action)
 
         def effect(pieces: Ints, shares: Floats) -> Floats:
@@ -166,41 +175,43 @@ class BeamPart(NodalPart, NonlinearPart):
 
         return FixedEnds(self, effect)
 
-    def free_strains(self, heat: Heat) -> Floats:
+    def free_strains(self, heat: PartStrain) -> Floats:
         """(pieces, 6): the section strains of a temperature load where nothing resists it."""
         free = np.zeros((len(self.cells), 6))
-        np.add.at(free[:, 0], heat.rows, heat.strain)
-        np.add.at(free[:, 4], heat.rows, heat.curvature)
-        return free[self.lines.rows]
+        np.add.at(free[:, 0], heat.local_cells, heat.strain)
+        np.add.at(free[:, 4], heat.local_cells, heat.curvature)
+        return free[self.lines.local_cells]
 
-    def heat(self, heat: Heat) -> Loading:
+    def free_strain_load(self, heat: PartStrain) -> LoadVector:
         free = np.pad(self.free_strains(heat), ((0, 0), (0, 6)))[..., None]
         fixed = FixedEnds(
             self, lambda pieces, shares: (self.elements[pieces].transfer(shares, 1) @ free[pieces])[..., 0]
         )
         pieces = np.arange(len(free))
         forces = [fixed.states(pieces, np.full(len(pieces), share))[:, FORCES, None] for share in (0.0, 1.0)]
-        return Loading(-self.gathered(pieces, self.elements.nodal_forces(*forces)), fixed)
+        return LoadVector(-self.gathered(pieces, self.elements.nodal_forces(*forces)), fixed)
 
-    def tiles(self, rows: Ints) -> Tiles:
-        return self.lines.tiles(rows)
+    def subcells(self, rows: Ints) -> Subcells:
+        return self.lines.subcells(rows)
 
-    def hold_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
+    def side_support_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
         """The nodes, and on a straight line two points between. Holding a curve's chords too would lock its twist."""
         index, along = self.lines.node_points(rows)
         bent = np.maximum.reduceat(bends(self.mesh.points, self.ends)[0].max(axis=1), self.lines.first) > 1e-6
-        tiles = self.lines.tiles(rows[~bent[rows]])
+        subcells = self.lines.subcells(rows[~bent[rows]])
         inner = np.repeat(np.flatnonzero(~bent[rows]), 2 * self.lines.counts[rows[~bent[rows]]])
-        between = tiles.low[:, :1] + (tiles.high - tiles.low)[:, :1] * [0.25, 0.75]
+        between = subcells.low[:, :1] + (subcells.high - subcells.low)[:, :1] * [0.25, 0.75]
         return np.concatenate([index, inner]), np.concatenate([along, between.ravel()])
 
     def drawing(self) -> Drawing:
         return Drawing.of_lines(np.arange(len(self.cells)), 6 if len(self.cells) <= 1000 else 2)
 
 
-def acts_at_centroid(action: Action) -> bool:
+def acts_at_centroid(action: PartLoad) -> bool:
     """A weight does: its intensity leaves out the moment that its forces have about the mesh's line."""
-    moments = action.intensity(action.places.rows, action.points)[:, 3:] if action.intensity else action.forces
+    moments = (
+        action.intensity(action.cell_points.local_cells, action.points)[:, 3:] if action.intensity else action.forces
+    )
     return bool(action.forces[:, 3:].any() and not moments.any())
 
 
@@ -216,9 +227,9 @@ class FixedEnds:
         at_start = elements.closing(-self.effect(pieces, np.ones(len(pieces)))[:, MOTION, None])
         return self.effect(pieces, shares) + (elements.transfer(shares)[:, :, FORCES] @ at_start)[..., 0]
 
-    def motion(self, places: Places) -> Floats:
-        pieces, shares = self.part.find(places)
+    def motion(self, cell_points: CellPoints) -> Floats:
+        pieces, shares = self.part.find(cell_points)
         return (self.part.elements[pieces].to_line(shares) @ self.states(pieces, shares)[:, MOTION, None])[..., 0]
 
-    def resultants(self, places: Places) -> Floats:
-        return self.states(*self.part.find(places))[:, FORCES]
+    def resultants(self, cell_points: CellPoints) -> Floats:
+        return self.states(*self.part.find(cell_points))[:, FORCES]

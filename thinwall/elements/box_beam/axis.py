@@ -10,10 +10,10 @@ from thinwall.elements.box_beam.section import BoxBeam
 from thinwall.elements.box_beam.walls import Walls
 from thinwall.elements.common.chains import angle, bends, group_chains, member_axes
 from thinwall.elements.common.lines import Lines
-from thinwall.elements.common.rotations import axial
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.locate import SNAP, Hits, pairs_within
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.locate import SNAP, Projections, pairs_within
+from thinwall.elements.protocol.points import CellPoints
+from thinwall.linalg.rotations import axial
 from thinwall.model.errors import InputError, about
 
 _SAME_WAY = 0.85  # of the sections' modes at a node, above which the walls count as running on
@@ -24,14 +24,14 @@ class Axis:
 
     def __init__(self, context: Context, cells: Ints, sections: Sequence[BoxBeam], section_of: Ints) -> None:
         self.mesh, self.sections, self.lines = context.mesh, sections, Lines.of(context.mesh, cells)
-        self.section = section_of[self.lines.rows]
+        self.section = section_of[self.lines.local_cells]
         self.keys = [context.model.sections.index(section) for section in sections]
         self.walls = Walls.of(sections)
         count = len(self.section)
         self.forward, self.twists = np.ones(count, bool), np.zeros((count, 2))
         for index, pieces in grouped(self.section):
             with about("sections", self.keys[index]):
-                own = cells[self.lines.rows[pieces]], self.lines.ends[pieces]
+                own = cells[self.lines.local_cells[pieces]], self.lines.ends[pieces]
                 self.forward[pieces], fractions = group_chains(self.mesh, sections[index], *own)
             self.twists[pieces] = sections[index].twist * fractions
         self.ends = np.where(self.forward[:, None], self.lines.ends, self.lines.ends[:, ::-1])
@@ -88,18 +88,18 @@ class Axis:
         same = self.section[onward // 2] == np.repeat(self.section, 2)
         self.plain = (self.linked >= 0) & same & (np.trace(C, axis1=1, axis2=2) > 2.99)
 
-    def find(self, places: Places) -> tuple[Ints, Floats]:
-        pieces, along = self.lines.find(places)
+    def find(self, cell_points: CellPoints) -> tuple[Ints, Floats]:
+        pieces, along = self.lines.find(cell_points)
         return pieces, np.where(self.forward[pieces], along, 1 - along)
 
-    def places(self, pieces: Ints, t: Floats, offsets: Floats | None = None) -> Places:
+    def cell_points(self, pieces: Ints, t: Floats, offsets: Floats | None = None) -> CellPoints:
         """The inverse of `find`. A place on a wall keeps its y and z, from `offsets` (..., 3), beside ξ."""
-        places = self.lines.places(pieces, np.where(self.forward[pieces], t, 1 - t))
+        cell_points = self.lines.cell_points(pieces, np.where(self.forward[pieces], t, 1 - t))
         if offsets is not None:
-            places.local[:, 1:] = offsets.reshape(-1, 3)[:, 1:]
-        return places
+            cell_points.natural[:, 1:] = offsets.reshape(-1, 3)[:, 1:]
+        return cell_points
 
-    def locate(self, points: Floats, rows: Ints, reach: Floats) -> Hits:
+    def locate(self, points: Floats, rows: Ints, reach: Floats) -> Projections:
         """Places on the axis or on a wall. A node across which the walls run on gives one place, not two."""
         index, half = runs(self.lines.counts[rows])
         pieces = self.lines.first[rows[index]] + half
@@ -115,7 +115,9 @@ class Axis:
         distance = length(local - offsets)
         margin = np.minimum(1.5 * SNAP * self.mesh.size / self.lengths[pieces], 0.25)
         t = np.where(t < margin, 0.0, np.where(t > 1 - margin, 1.0, t))
-        return Hits(point, self.places(pieces, t, offsets), distance)[self._once(point, pieces, t, distance)]
+        return Projections(point, self.cell_points(pieces, t, offsets), distance)[
+            self._once(point, pieces, t, distance)
+        ]
 
     def _project(self, pieces: Ints, targets: Floats) -> Floats:
         """The t whose section holds each target, by the secant method."""

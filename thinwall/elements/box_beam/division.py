@@ -10,7 +10,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints, components, length, runs
 from thinwall.elements.box_beam.axis import Axis
-from thinwall.elements.protocol.family import Context, Held, Loaded
+from thinwall.elements.protocol.family import AppliedLoad, Context, Restraint
 
 _GROWTH = 0.7  # of an element's length with its distance from a disturbance
 _MOST_TURN = 0.2  # radians, of the frame within one element
@@ -49,18 +49,18 @@ def girders(axis: Axis) -> Ints:
     return components(len(axis.lengths), ends // 2, axis.linked[ends] // 2)
 
 
-def sites(axis: Axis, points: Floats, reach: Floats) -> tuple[Ints, Ints, Floats, Floats]:
+def located(axis: Axis, points: Floats, reach: Floats) -> tuple[Ints, Ints, Floats, Floats]:
     """Of the points that are on a box beam: their indices, pieces, t, and y and z."""
-    hits = axis.locate(points, np.arange(len(reach)), reach)
-    hits = hits[hits.distance <= reach[hits.places.rows]]
-    order = np.lexsort((hits.distance, hits.point))
-    hits = hits[order[np.unique(hits.point[order], return_index=True)[1]]]
-    return hits.point, *axis.find(hits.places), hits.places.local[:, 1:]
+    projections = axis.locate(points, np.arange(len(reach)), reach)
+    projections = projections[projections.distance <= reach[projections.cell_points.local_cells]]
+    order = np.lexsort((projections.distance, projections.point))
+    projections = projections[order[np.unique(projections.point[order], return_index=True)[1]]]
+    return projections.point, *axis.find(projections.cell_points), projections.cell_points.natural[:, 1:]
 
 
 def divide(axis: Axis, context: Context, reach: Floats) -> Division:
     points = np.concatenate([np.zeros((0, 3)), *(use.points for use in _uses(context))])
-    _, pieces, t, _ = sites(axis, points, reach)
+    _, pieces, t, _ = located(axis, points, reach)
     division = _cut(axis, pieces, t)
     sources = np.concatenate([axis.at(pieces, t)[0], axis.mesh.points[_joints(axis, context)]])
     finest, longest = (size * 0.6**context.refinement for size in _sizes(axis, context))
@@ -74,8 +74,8 @@ def divide(axis: Axis, context: Context, reach: Floats) -> Division:
     return division
 
 
-def _uses(context: Context) -> list[Held | Loaded]:
-    return [*context.held, *context.loaded]
+def _uses(context: Context) -> list[Restraint | AppliedLoad]:
+    return [*context.restraints, *context.loads]
 
 
 def _lengths(axis: Axis, division: Division) -> Floats:
@@ -109,7 +109,7 @@ def _sizes(axis: Axis, context: Context) -> tuple[Floats, Floats]:
     decay, shear = np.array([(one.decay_length, one.shear_length) for one in axis.sections])[axis.section].T
     girder = girders(axis)
     whole = np.bincount(girder, axis.lengths)[girder]
-    fewest = max(_PER_GIRDER, 2 * context.model.analysis.wanted_modes)
+    fewest = max(_PER_GIRDER, 2 * context.needs.modes)
     turns = length(axis.curvatures(np.arange(len(girder))[:, None], np.array([0.1, 0.5, 0.9]))).max(axis=1)
     limits = [whole / fewest, np.maximum(decay, whole / _WAVES), _MOST_TURN / np.maximum(turns, 1e-30)]
     return np.minimum(shear, decay / 3), np.min(limits, axis=0)

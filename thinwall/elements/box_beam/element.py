@@ -24,8 +24,8 @@ def lagrange(knots: Floats, at: Floats, derivative: int = 0) -> Floats:
     """(..., knots): Lagrange's polynomials, exactly 0 and 1 at the knots."""
     coefficients = np.linalg.inv(polynomial.polyvander(knots, len(knots) - 1))
     values = np.moveaxis(polynomial.polyval(at, polynomial.polyder(coefficients, derivative)), 0, -1)
-    hits = abs(at[..., None] - knots) < 1e-11
-    return values if derivative else np.where(hits.any(axis=-1, keepdims=True), hits, values)
+    projections = abs(at[..., None] - knots) < 1e-11
+    return values if derivative else np.where(projections.any(axis=-1, keepdims=True), projections, values)
 
 
 SHAPES, _RATES = lagrange(NODES, STATIONS), lagrange(NODES, STATIONS, 1)

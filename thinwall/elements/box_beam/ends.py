@@ -7,12 +7,12 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, length
 from thinwall.elements.box_beam.walls import ALONG, Walls
 from thinwall.elements.protocol.hollow import OpenEnd
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 
 
 @dataclass(frozen=True)
 class BoxEnd(OpenEnd):
-    place: Places  # one, on the axis
+    place: CellPoints  # one, on the axis
     walls: Walls  # one section
 
     @property
@@ -32,9 +32,11 @@ class BoxEnd(OpenEnd):
         local = self.local(points)
         return length(local - self._nearest(local)[1])
 
-    def places(self, points: Floats) -> Places:
+    def cell_points(self, points: Floats) -> CellPoints:
         offsets = self.local(points)[:, 1:]
-        return Places(self.place.rows.repeat(len(points)), np.insert(offsets, 0, self.place.local[0, 0], axis=1))
+        return CellPoints(
+            self.place.local_cells.repeat(len(points)), np.insert(offsets, 0, self.place.natural[0, 0], axis=1)
+        )
 
     def tractions(self, points: Floats) -> Floats:
         """(points, 8, 3): the eight patterns of force per length of wall that a box beam's section can carry.

@@ -14,7 +14,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, dot, length
 from thinwall.elements.box_beam.walls import ALONG, PER_WALL, PSI, SHARE, WALL, Walls
-from thinwall.elements.common.rotations import skew
+from thinwall.linalg.rotations import skew
 
 _MEANS = (np.arange(4)[:, None] == WALL) * SHARE  # from the integration points to each wall's mean
 # A section's stress state is one vector: its ten resultants, N11 at the integration points, each wall's mean N12.

@@ -4,13 +4,12 @@ import numpy as np
 
 from thinwall.arrays import Floats, grouped, length, show
 from thinwall.elements.box_beam.axis import Axis
-from thinwall.elements.box_beam.division import girders, sites
+from thinwall.elements.box_beam.division import girders, located
 from thinwall.elements.box_beam.law import FLOWS, STRETCHING
 from thinwall.elements.box_beam.section import BoxBeam
 from thinwall.elements.box_beam.walls import PER_WALL, Walls
 from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError
-from thinwall.model.supports import Support
 
 _CURE = 'Model the walls with element = "strip" (or "shell", off a circular or straight axis).'
 _OVALISING, _CURVED_WALLS = 1.4, 2.0  # of H² / (R t): worth a note, and worth a warning
@@ -24,8 +23,8 @@ _LARGE_DISTORTION = 0.05
 def check_shape(axis: Axis, context: Context, reach: Floats) -> None:
     t, notes = np.array([0.1, 0.5, 0.9]), context.notes
     curvatures = abs(axis.curvatures(np.arange(len(axis.section))[:, None], t)).max(axis=1)
-    loaded = np.concatenate([np.zeros((0, 3)), *(use.points for use in context.loaded)])
-    _, pieces, _, offsets = sites(axis, loaded, reach)
+    loaded = np.concatenate([np.zeros((0, 3)), *(use.points for use in context.loads)])
+    _, pieces, _, offsets = located(axis, loaded, reach)
     for index, own in grouped(axis.section):
         section = axis.sections[index]
         _curved_walls(axis, index, curvatures[own].max(axis=0), notes)
@@ -74,11 +73,8 @@ def _corners(axis: Axis, context: Context) -> None:
     nodes, points = axis.ends.ravel(), axis.mesh.points
     loose = (axis.linked < 0) & (np.bincount(nodes)[nodes] > 1)
     suspects = np.unique(nodes[loose | (axis.kinks > _KINK)])
-    for held in context.held if len(suspects) else []:
-        by = held.by
-        if isinstance(by, Support) and (
-            by.type in ("clamped", "diaphragm") or "distortion" in (*by.fix, *by.stiffness)
-        ):
+    for held in context.restraints if len(suspects) else []:
+        if held.fixity.acts_on("distortion") and not held.fixity.imposed:
             gaps = length(points[suspects, None] - held.points).min(axis=1, initial=np.inf)
             suspects = suspects[gaps > 1e-4 * axis.mesh.size]
     if len(suspects):
@@ -92,8 +88,8 @@ def _corners(axis: Axis, context: Context) -> None:
 def _short_spans(axis: Axis, context: Context, reach: Floats) -> None:
     """The mean span of each girder is its length over the gaps between its supports; a cantilever counts twice."""
     girder = girders(axis)
-    bearing = [held.points for held in context.held if _carries(held.by)]
-    _, pieces, t, _ = sites(axis, np.concatenate([np.zeros((0, 3)), *bearing]), reach)
+    bearing = [held.points for held in context.restraints if held.fixity.is_bearing]
+    _, pieces, t, _ = located(axis, np.concatenate([np.zeros((0, 3)), *bearing]), reach)
     stations = np.unique(np.column_stack([girder[pieces], (axis.at(pieces, t)[0] / reach.max()).round()]), axis=0)
     counts = np.bincount(stations[:, 0].astype(int), minlength=girder.max() + 1)
     spans = (np.bincount(girder, axis.lengths) / np.maximum(counts - 1, 0.5))[girder]
@@ -103,10 +99,6 @@ def _short_spans(axis: Axis, context: Context, reach: Floats) -> None:
             f"Warning: {axis.sections[axis.section[ratios.argmin()]].label} spans only {ratios.min():.2g} times its "
             f"size. Shear lag then raises deflections and corner stresses, and a box beam has none. {_CURE}"
         )
-
-
-def _carries(by: object) -> bool:
-    return isinstance(by, Support) and (by.type not in (None, "symmetry") or any(name[0] == "u" for name in by.fix))
 
 
 def local_buckling_factor(walls: Walls, states: Floats) -> float:

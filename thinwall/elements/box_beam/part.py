@@ -18,13 +18,15 @@ from thinwall.elements.box_beam.section import BoxBeam
 from thinwall.elements.box_beam.walls import WALL, Walls
 from thinwall.elements.common.chains import chord_sag
 from thinwall.elements.common.nodal import ChunkedOperator, rigid_link
+from thinwall.elements.protocol.capabilities import HasGeometricStiffness, HasMass, SharesNodalDofs, TakesFreeStrain
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.hollow import HollowPart
-from thinwall.elements.protocol.loads import Action, Heat, Loading, State
-from thinwall.elements.protocol.locate import Hits
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
+from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
+from thinwall.elements.protocol.locate import Projections
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
 from thinwall.elements.protocol.operators import LocalOperator, Operator, assemble
-from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
+from thinwall.elements.protocol.part import reach_of
+from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 from thinwall.model.frames import rigid_field
 
 _DRAWN = (2, 6)  # pieces along an element, and across a wall
@@ -55,7 +57,7 @@ class Stations:
         return (self.shapes[:, None, :, None] * values[:, :, None]).reshape(*values.shape[:2], WIDTH)
 
 
-class BoxPart(HollowPart, NonlinearPart):
+class BoxPart(HollowPart, SharesNodalDofs, HasMass, HasGeometricStiffness, TakesFreeStrain, NonlinearPart):
     dim = 1
     fields = stresses.FIELDS
     sections: list[BoxBeam]
@@ -73,46 +75,53 @@ class BoxPart(HollowPart, NonlinearPart):
         self.curvatures = axis.curvatures(pieces, stations)
         self.law = Law(self.walls, self.curvatures)
         numbering = number(axis, division)
-        self.components, self.size, self._beyond = numbering.components, len(numbering.components), numbering.beyond
+        self.dof_components, self.dof_count, self._beyond = (
+            numbering.components,
+            len(numbering.components),
+            numbering.beyond,
+        )
         self.columns, self.signs = numbering.columns.reshape(-1, WIDTH), numbering.signs.reshape(-1, WIDTH)
-        self.positions, self.nodes = np.empty((self.size, 3)), np.empty(self.size, int)
-        self.positions[numbering.columns] = self.elements.nodes[:, :, None]
-        self.nodes[numbering.columns] = axis.ends[division.pieces][:, [0, 0, 1, 1], None]
+        self.dof_positions, self.dof_nodes = np.empty((self.dof_count, 3)), np.empty(self.dof_count, int)
+        self.dof_positions[numbering.columns] = self.elements.nodes[:, :, None]
+        self.dof_nodes[numbering.columns] = axis.ends[division.pieces][:, [0, 0, 1, 1], None]
         self.description = f"{len(cells)} box-beam cell{'s' * (len(cells) > 1)}, as {len(pieces)} cubic elements"
 
     @cached_property
     def reach(self) -> Floats:
         thickness = self.axis.walls.thickness.max(axis=1)[self.section_of]
-        return np.maximum(0.501 * thickness, 1e-4 * self.mesh.size) + self.sag()
+        return reach_of(self, thickness)
 
     def sag(self) -> Floats:
         return np.maximum.reduceat(chord_sag(self.mesh.points, self.axis.lines.ends), self.axis.lines.first)
 
-    def locate(self, points: Floats, rows: Ints) -> Hits:
+    def locate(self, points: Floats, rows: Ints) -> Projections:
         return self.axis.locate(points, rows, self.reach)
 
-    def stations(self, places: Places) -> Stations:
-        pieces, t = self.axis.find(places)
+    def stations(self, cell_points: CellPoints) -> Stations:
+        pieces, t = self.axis.find(cell_points)
         elements, shares = self.division.find(pieces, t)
-        offsets, walls = places.local * [0, 1, 1], self.axis.walls[self.axis.section[pieces]]
+        offsets, walls = cell_points.natural * [0, 1, 1], self.axis.walls[self.axis.section[pieces]]
         return Stations(elements, shares, lagrange(NODES, shares), self.axis.frames(pieces, t), offsets, walls)
 
-    def geometry(self, places: Places) -> Geometry:
-        pieces, t = self.axis.find(places)
+    def geometry(self, cell_points: CellPoints) -> Geometry:
+        pieces, t = self.axis.find(cell_points)
         (points, rates), axes = self.axis.at(pieces, t), self.axis.frames(pieces, t)
-        rates = rates * (np.where(self.axis.forward[pieces], 1, -1) * self.axis.lines.counts[places.rows])[:, None]
-        return Geometry(points + (places.local[:, None, 1:] @ axes[:, 1:])[:, 0], rates[:, None], axes)
+        rates = (
+            rates
+            * (np.where(self.axis.forward[pieces], 1, -1) * self.axis.lines.counts[cell_points.local_cells])[:, None]
+        )
+        return Geometry(points + (cell_points.natural[:, None, 1:] @ axes[:, 1:])[:, 0], rates[:, None], axes)
 
     def values(self, unknowns: Floats) -> Floats:
         """(elements, 4, 8)."""
         return (unknowns[self.columns] * self.signs).reshape(-1, len(NODES), PER_NODE)
 
     def gathered(self, vectors: Floats, elements: Ints | slice = slice(None)) -> Floats:
-        return np.bincount(self.columns[elements].ravel(), (vectors * self.signs[elements]).ravel(), self.size)
+        return np.bincount(self.columns[elements].ravel(), (vectors * self.signs[elements]).ravel(), self.dof_count)
 
     def assembled(self, matrices: Floats, elements: Ints | slice = slice(None)) -> Sparse:
         signs = self.signs[elements]
-        return assemble(matrices * signs[:, :, None] * signs[:, None], self.columns[elements], self.size)
+        return assemble(matrices * signs[:, :, None] * signs[:, None], self.columns[elements], self.dof_count)
 
     @cached_property
     def rest(self) -> Deformation:
@@ -149,7 +158,7 @@ class BoxPart(HollowPart, NonlinearPart):
         from thinwall.elements.box_beam.wall_loads import WallLoads
 
         effects = [(factor, effect) for factor, effect in state.particulars if isinstance(effect, Effect)]
-        strains = self.rest.strain_change(self.values(state.unknowns))
+        strains = self.rest.strain_change(self.values(state.dof_values))
         strains -= sum(factor * effect.free for factor, effect in effects)
         stressed = self.unstrained.stresses_of(strains)
         limits.note_local_buckling(self.walls, stressed.state()[..., 0], self.notes)
@@ -158,47 +167,47 @@ class BoxPart(HollowPart, NonlinearPart):
             self.rest.stiffness(of_section) + self.rest.stress_stiffness(stressed.resultants[..., 0])
         )
         loads = WallLoads(self, [(factor, effect.action) for factor, effect in effects if effect.action])
-        return matrix - loads.at(self.values(0 * state.unknowns), self.rest.turns)[1]()
+        return matrix - loads.at(self.values(0 * state.dof_values), self.rest.turns)[1]()
 
     def rigid_motions(self, centre: Floats) -> Floats:
-        motions = np.zeros((self.size, 6))
+        motions = np.zeros((self.dof_count, 6))
         nodes = self.columns.reshape(-1, PER_NODE)[:, :6]
-        motions[nodes] = rigid_field(self.positions[nodes[:, 0]], centre)
+        motions[nodes] = rigid_field(self.dof_positions[nodes[:, 0]], centre)
         return motions
 
     def _operator(self, at: Stations, rows: Floats) -> LocalOperator:
-        return LocalOperator(at.spread(rows) * self.signs[at.elements, None], self.columns[at.elements], self.size)
+        return LocalOperator(at.spread(rows) * self.signs[at.elements, None], self.columns[at.elements], self.dof_count)
 
-    def motion(self, places: Places) -> Operator:
-        return ChunkedOperator(self._motion, places, self.size)
+    def motion(self, cell_points: CellPoints) -> Operator:
+        return ChunkedOperator(self._motion, cell_points, self.dof_count)
 
-    def _motion(self, places: Places) -> LocalOperator:
+    def _motion(self, cell_points: CellPoints) -> LocalOperator:
         """The rotations are the whole section's, on a wall too."""
-        at, rows = self.stations(places), np.zeros((len(places), 6, PER_NODE))
+        at, rows = self.stations(cell_points), np.zeros((len(cell_points), 6, PER_NODE))
         rows[..., :6], rows[:, :3, 6:] = rigid_link(at.arms), at.modes
         return self._operator(at, rows)
 
-    def inner_motion(self, places: Places, name: str) -> Operator | None:
+    def section_mode(self, cell_points: CellPoints, name: str) -> Operator:
         row = np.eye(PER_NODE)[6 + ("distortion", "warping").index(name)]
-        return self._operator(self.stations(places), np.tile(row, (len(places), 1, 1)))
+        return self._operator(self.stations(cell_points), np.tile(row, (len(cell_points), 1, 1)))
 
-    def resultants(self, places: Places) -> Operator:
-        return ChunkedOperator(self._resultants, places, self.size)
+    def resultants(self, cell_points: CellPoints) -> Operator:
+        return ChunkedOperator(self._resultants, cell_points, self.dof_count)
 
-    def _resultants(self, places: Places) -> LocalOperator:
-        at, moved = self.stations(places), np.zeros((len(places), len(stresses.OF_MOTION), PER_NODE))
+    def _resultants(self, cell_points: CellPoints) -> LocalOperator:
+        at, moved = self.stations(cell_points), np.zeros((len(cell_points), len(stresses.OF_MOTION), PER_NODE))
         moved[:, 0, 3:6], moved[:, 1, 6], moved[:, 2, 7] = at.axes[:, 0], 1, 1
         moved[:, 3, 6] = stresses.transverse_moments(at.walls, at.offsets)
         readers, columns = stresses.readers(at.walls, at.offsets), []
         values: list[Floats] = []
         for elements, weights in self.sides_of(at):
-            rates = np.zeros((len(places), len(stresses.OF_STATE), WIDTH))
+            rates = np.zeros((len(cell_points), len(stresses.OF_STATE), WIDTH))
             for station, used in enumerate(weights.T):
                 used, on = used[:, None, None], (elements, station)
                 rates += (used * readers) @ self.moduli[on] @ self.rest.rates[on]
             values.append(np.hstack([rates, at.spread(moved) * (not values)]) * self.signs[elements, None])
             columns.append(self.columns[elements])
-        return LocalOperator(np.concatenate(values, axis=2), np.hstack(columns), self.size)
+        return LocalOperator(np.concatenate(values, axis=2), np.hstack(columns), self.dof_count)
 
     def sides_of(self, at: Stations) -> list[tuple[Ints, Floats]]:
         """Elements, with weights (places, 3) on their stations. Between two elements a stress is the mean of both."""
@@ -212,44 +221,46 @@ class BoxPart(HollowPart, NonlinearPart):
         here = sum((weights[:, None] @ states[elements]) for elements, weights in self.sides_of(at))
         return (here * stresses.readers(at.walls, at.offsets)).sum(axis=-1)
 
-    def member_fields(self, places: Places, fields: dict[str, Floats]) -> dict[str, Floats]:
-        walls = self.axis.walls[self.section_of[places.rows]]
-        return stresses.with_stresses(walls, places.local * [0, 1, 1], fields)
+    def member_fields(self, cell_points: CellPoints, fields: dict[str, Floats]) -> dict[str, Floats]:
+        walls = self.axis.walls[self.section_of[cell_points.local_cells]]
+        return stresses.with_stresses(walls, cell_points.natural * [0, 1, 1], fields)
 
-    def thickness(self, places: Places) -> Floats:
-        return self.axis.walls[self.section_of[places.rows]].thickness_at(places.local * [0, 1, 1])
+    def thickness(self, cell_points: CellPoints) -> Floats:
+        return self.axis.walls[self.section_of[cell_points.local_cells]].thickness_at(cell_points.natural * [0, 1, 1])
 
-    def load(self, action: Action) -> Loading:
-        on_walls = action.places.local[:, 1:].any()
-        return Loading(super().load(action).vector, Effect(self, 0 * self.rest.strains, action) if on_walls else None)
+    def load(self, action: PartLoad) -> LoadVector:
+        on_walls = action.cell_points.natural[:, 1:].any()
+        return LoadVector(
+            super().load(action).vector, Effect(self, 0 * self.rest.strains, action) if on_walls else None
+        )
 
-    def free_strains(self, heat: Heat) -> Floats:
+    def free_strains(self, heat: PartStrain) -> Floats:
         """The section grows with the girder, so a uniform change stretches the axis and leaves its curvature alone."""
         free = np.zeros((len(self.cells), 10))
-        np.add.at(free[:, 0], heat.rows, heat.strain)
-        np.add.at(free[:, 4], heat.rows, heat.curvature)
-        return np.repeat(free[self.axis.lines.rows[self.division.pieces], None], len(STATIONS), axis=1)
+        np.add.at(free[:, 0], heat.local_cells, heat.strain)
+        np.add.at(free[:, 4], heat.local_cells, heat.curvature)
+        return np.repeat(free[self.axis.lines.local_cells[self.division.pieces], None], len(STATIONS), axis=1)
 
-    def heat(self, heat: Heat) -> Loading:
+    def free_strain_load(self, heat: PartStrain) -> LoadVector:
         free = self.free_strains(heat)
         resultants = (self.moduli[:, :, RESULTANTS] @ free[..., None])[..., 0]
-        return Loading(self.gathered(self.rest.forces(resultants)), Effect(self, free))
+        return LoadVector(self.gathered(self.rest.forces(resultants)), Effect(self, free))
 
     def _per_element(self, rows: Ints, shares: Floats) -> tuple[Ints, Floats]:
         """For the elements of some cells: the index into `rows`, and ξ at `shares` of each."""
-        places = self.axis.places(self.division.pieces[:, None], self.division.at(shares))
-        own, xi = places.rows[:: len(shares)], places.local[:, 0].reshape(-1, len(shares))
+        cell_points = self.axis.cell_points(self.division.pieces[:, None], self.division.at(shares))
+        own, xi = cell_points.local_cells[:: len(shares)], cell_points.natural[:, 0].reshape(-1, len(shares))
         start = np.searchsorted(own, rows)
         index, step = runs(np.searchsorted(own, rows, "right") - start)
         return index, xi[start[index] + step]
 
-    def tiles(self, rows: Ints) -> Tiles:
+    def subcells(self, rows: Ints) -> Subcells:
         index, ends = self._per_element(rows, np.array([0.0, 1.0]))
         low, high = np.zeros((len(index), 2)), np.ones((len(index), 2))
         low[:, 0], high[:, 0] = ends.min(axis=1), ends.max(axis=1)
-        return Tiles(rows[index], low, high, np.ones(len(index), int), (len(NODES), len(NODES)))
+        return Subcells(rows[index], low, high, np.ones(len(index), int), (len(NODES), len(NODES)))
 
-    def hold_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
+    def side_support_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
         index, along = self._per_element(rows, NODES)
         return np.repeat(index, len(NODES)), along.ravel()
 
@@ -260,18 +271,20 @@ class BoxPart(HollowPart, NonlinearPart):
         inset = 2e-3 * self.walls.thickness.min(axis=1, keepdims=True) / self.walls.halves[:, wall]
         ring = self.walls.points(wall[None], (2 * step / n - 1) * (1 - inset * (wall % 2)))
         t = self.division.at(np.linspace(1e-7, 1 - 1e-7, m + 1))[..., None] + 0 * wall
-        places = self.axis.places(self.division.pieces[:, None, None], t, np.repeat(ring[:, None], m + 1, axis=1))
+        cell_points = self.axis.cell_points(
+            self.division.pieces[:, None, None], t, np.repeat(ring[:, None], m + 1, axis=1)
+        )
         first = np.arange(t.size).reshape(count, m + 1, -1)[:, :m, step < n].ravel()
-        return Drawing(places, np.column_stack([first, first + 1, first + 1 + len(wall), first + len(wall)]))
+        return Drawing(cell_points, np.column_stack([first, first + 1, first + 1 + len(wall), first + len(wall)]))
 
     def open_ends(self) -> Iterator[BoxEnd]:
         for piece, side in zip(*np.divmod(np.flatnonzero(self.axis.linked < 0), 2)):
-            place = self.axis.places(np.array([piece]), np.array([float(side)]))
+            place = self.axis.cell_points(np.array([piece]), np.array([float(side)]))
             at, node = self.stations(place), self.axis.ends[piece, side]
             unknowns = self.columns[at.elements[0]].reshape(-1, PER_NODE)[-side]
             yield BoxEnd(node, unknowns, self.mesh.points[node], at.axes[0], place, at.walls)
 
-    def deformable(self, setting: Setting) -> Deformable:
+    def deformable(self, setting: PathSetting) -> Deformable:
         from thinwall.elements.box_beam.deformable import deformable
 
         return deformable(self, setting)
@@ -283,14 +296,14 @@ class Effect:
 
     part: BoxPart
     free: Floats  # (elements, 3, 10)
-    action: Action | None = None
+    action: PartLoad | None = None
 
-    def motion(self, places: Places) -> Floats:
-        return np.zeros((len(places), 6))
+    def motion(self, cell_points: CellPoints) -> Floats:
+        return np.zeros((len(cell_points), 6))
 
-    def resultants(self, places: Places) -> Floats:
-        values = np.zeros((len(places), len(stresses.FIELDS)))
+    def resultants(self, cell_points: CellPoints) -> Floats:
+        values = np.zeros((len(cell_points), len(stresses.FIELDS)))
         if self.free.any():
             states = -(self.part.moduli @ self.free[..., None])[..., 0]
-            values[:, : len(stresses.OF_STATE)] = self.part.read(self.part.stations(places), states)
+            values[:, : len(stresses.OF_STATE)] = self.part.read(self.part.stations(cell_points), states)
         return values

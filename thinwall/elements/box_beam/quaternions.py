@@ -7,7 +7,7 @@ The rotation R = quadratic(q) / q·q and the curvature 2 vec(q* q') / q·q are r
 import numpy as np
 
 from thinwall.arrays import Floats, dot, length
-from thinwall.elements.common.rotations import rotation_vector, skew
+from thinwall.linalg.rotations import rotation_vector, skew
 
 _CROSS = skew(np.eye(3))
 # R[k, a] q·q = q · _SQUARE[k, a] q, and vec(q* p)[a] = q · _PRODUCT[a] p.

@@ -15,16 +15,16 @@ ON_WALLS = ("N11", "shear_flow", "transverse_moment")
 
 def readers(walls: Walls, offsets: Floats) -> Floats:
     """(places, OF_STATE, state), for places at `offsets` (places, 3) from the axis."""
-    (wall, u), places = walls.nearest(offsets), np.arange(len(offsets))
+    (wall, u), cell_points = walls.nearest(offsets), np.arange(len(offsets))
     rows = np.zeros((len(offsets), len(OF_STATE), FLOWS.start + 4))
     rows[:, range(7), [0, 1, 2, 3, 4, 5, WARPING_RATE]] = 1
     rows[:, 7, STRETCHING] = np.tile(lagrange(U[:PER_WALL], u), 4) * (wall[:, None] == WALL)
-    rows[:, 8, FLOWS] = np.eye(4)[wall] + _flow_variation(walls, places, wall, u)
+    rows[:, 8, FLOWS] = np.eye(4)[wall] + _flow_variation(walls, cell_points, wall, u)
     rows[~offsets.any(axis=1), 7:] = 0
     return rows
 
 
-def _flow_variation(walls: Walls, places: Floats, wall: Floats, u: Floats) -> Floats:
+def _flow_variation(walls: Walls, cell_points: Floats, wall: Floats, u: Floats) -> Floats:
     """(places, 4): how the shear flow differs from its mean on the wall, for a unit mean on each wall.
 
     The strains give only those means. The rest follows from ∂N11/∂x + ∂q/∂s = 0: the stress that varies as f, one of
@@ -35,8 +35,8 @@ def _flow_variation(walls: Walls, places: Floats, wall: Floats, u: Floats) -> Fl
     mean, slope = f.mean(axis=2), np.diff(f, axis=2)[:, :, 0] / 2
     areas = walls.halves * walls.thickness
     inertias = (2 * areas[..., None] * (mean**2 + slope**2 / 3)).sum(axis=1, keepdims=True)
-    integral = mean[places, wall] * u[:, None] + slope[places, wall] * (u[:, None] ** 2 - 1 / 3) / 2
-    return -areas[places, wall, None] * (2 * slope / inertias * integral[:, None]).sum(axis=-1)
+    integral = mean[cell_points, wall] * u[:, None] + slope[cell_points, wall] * (u[:, None] ** 2 - 1 / 3) / 2
+    return -areas[cell_points, wall, None] * (2 * slope / inertias * integral[:, None]).sum(axis=-1)
 
 
 def transverse_moments(walls: Walls, offsets: Floats) -> Floats:

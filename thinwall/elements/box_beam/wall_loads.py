@@ -9,8 +9,8 @@ from scipy import sparse
 from thinwall.arrays import Floats, Sparse, dot
 from thinwall.elements.box_beam.element import NODES, PER_NODE, WIDTH, spin_diagonal
 from thinwall.elements.box_beam.quaternions import Turn, spin_rates
-from thinwall.elements.protocol.loads import Action
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.points import CellPoints
 
 if TYPE_CHECKING:
     from thinwall.elements.box_beam.part import BoxPart
@@ -19,19 +19,21 @@ if TYPE_CHECKING:
 class WallLoads:
     """The work F · R p of forces F at the arms p = Λ P(ψ, W). What they do on the axis's motion is not here."""
 
-    def __init__(self, part: "BoxPart", actions: Sequence[tuple[float, Action]]) -> None:
+    def __init__(self, part: "BoxPart", actions: Sequence[tuple[float, PartLoad]]) -> None:
         self.part = part
-        places = Places.joined([Places.at(np.zeros(0, int), 0.0), *(action.places for _, action in actions)])
+        cell_points = CellPoints.joined(
+            [CellPoints.at(np.zeros(0, int), 0.0), *(action.cell_points for _, action in actions)]
+        )
         forces = np.concatenate([np.zeros((0, 3)), *(factor * action.forces[:, :3] for factor, action in actions)])
-        on_walls = places.local[:, 1:].any(axis=1)
-        self._at, self._forces = part.stations(places[on_walls]), forces[on_walls]
+        on_walls = cell_points.natural[:, 1:].any(axis=1)
+        self._at, self._forces = part.stations(cell_points[on_walls]), forces[on_walls]
         self._arms, self._modes = self._at.arms, self._at.modes
 
     def at(self, values: Floats, turns: Floats) -> tuple[Floats, Callable[[], Sparse]]:
         """The work's first derivative, and a function for its second, in a state as `Deformation` takes it."""
         part, forces, elements, shapes = self.part, self._forces, self._at.elements, self._at.shapes
         if not len(forces):
-            return np.zeros(part.size), lambda: sparse.csr_array((part.size, part.size))
+            return np.zeros(part.dof_count), lambda: sparse.csr_array((part.dof_count, part.dof_count))
         turns, turn = turns[elements], Turn((shapes[:, None] @ turns[elements])[:, 0])
         arms = self._arms + dot(self._modes, shapes[:, None] @ values[elements, :, 6:])
         # The work depends on z = (q, ψ, W) at each force.

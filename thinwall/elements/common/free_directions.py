@@ -4,14 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, unit
-from thinwall.elements.protocol.family import Held
-from thinwall.model.frames import axes_of
-from thinwall.model.loads import Displacement
-from thinwall.model.supports import CYLINDRICAL, GLOBAL
+from thinwall.arrays import Floats, Ints
+from thinwall.elements.protocol.family import Restraint
 
 
-def free_directions(middles: Floats, holds: Iterable[tuple[Held, Ints]]) -> tuple[Ints, Floats]:
+def free_directions(middles: Floats, holds: Iterable[tuple[Restraint, Ints]]) -> tuple[Ints, Floats]:
     """Projectors (n, 3, 3) on the free directions, and each line's index among them: 0 where no support acts.
 
     `middles` has a point on each line, and `holds` pairs each support with its lines.
@@ -30,17 +27,12 @@ def free_directions(middles: Floats, holds: Iterable[tuple[Held, Ints]]) -> tupl
     return which, (vectors * (sizes < 1e-6)[:, None]) @ vectors.swapaxes(1, 2)
 
 
-def _held_directions(held: Held, points: Floats) -> Floats:
+def _held_directions(held: Restraint, points: Floats) -> Floats:
     """(points, n, 3): the translations that are held rigidly.
 
-    "simple" and "diaphragm" need none: they hold the slope along the side, and so keep it straight themselves.
+    A support in an edge's own axes needs none: it holds the slope along the side, and so keeps it straight.
     """
-    by = held.by
-    names: list[str]
-    if isinstance(by, Displacement):
-        names = list(by.values)
-    elif by.normal is not None:
-        return np.broadcast_to(unit(by.normal), (len(points), 1, 3))
-    else:
-        names = list(GLOBAL) if by.type in ("clamped", "pinned") else list(by.fix)
-    return axes_of(by.frame, points)[:, [k for k in range(3) if GLOBAL[k] in names or CYLINDRICAL[k] in names]]
+    fixity = held.fixity
+    if fixity.elastic or fixity.follows_edge:
+        return np.zeros((len(points), 0, 3))
+    return fixity.translations(points)

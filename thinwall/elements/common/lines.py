@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot, gauss, length, runs
-from thinwall.elements.protocol.loads import Action
-from thinwall.elements.protocol.points import Places, Tiles
+from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.points import CellPoints, Subcells
 from thinwall.model.errors import InputError
 from thinwall.model.mesh import Mesh
 from thinwall.model.record import Positive
@@ -45,7 +45,7 @@ class Lines:
 
     points: Floats  # the mesh's
     ends: Ints  # (pieces, 2)
-    rows: Ints  # (pieces,)
+    local_cells: Ints  # (pieces,)
     first: Ints  # (rows,): each cell's first piece
     counts: Ints  # (rows,)
 
@@ -65,16 +65,16 @@ class Lines:
     def chords(self) -> Floats:
         return self.points[self.ends[:, 1]] - self.points[self.ends[:, 0]]
 
-    def find(self, places: Places) -> tuple[Ints, Floats]:
+    def find(self, cell_points: CellPoints) -> tuple[Ints, Floats]:
         """The piece under each place, and the fraction along it."""
-        along = places.local[:, 0] * self.counts[places.rows]
+        along = cell_points.natural[:, 0] * self.counts[cell_points.local_cells]
         second = along > 1 + 1e-12
-        return self.first[places.rows] + second, np.clip(along - second, 0, 1)
+        return self.first[cell_points.local_cells] + second, np.clip(along - second, 0, 1)
 
-    def places(self, pieces: Ints, along: Floats) -> Places:
+    def cell_points(self, pieces: Ints, along: Floats) -> CellPoints:
         """The inverse of `find`, for arrays that broadcast together."""
-        rows = self.rows[pieces]
-        return Places.at(rows, (pieces - self.first[rows] + along) / self.counts[rows])
+        rows = self.local_cells[pieces]
+        return CellPoints.at(rows, (pieces - self.first[rows] + along) / self.counts[rows])
 
     def node_points(self, rows: Ints) -> tuple[Ints, Floats]:
         """The nodes of some cells, as Part.hold_points gives them."""
@@ -85,29 +85,29 @@ class Lines:
         ends = self.points[self.ends[pieces]]
         return (1 - along[:, None]) * ends[:, 0] + along[:, None] * ends[:, 1]
 
-    def shape(self, places: Places) -> tuple[Ints, Floats, Floats]:
+    def shape(self, cell_points: CellPoints) -> tuple[Ints, Floats, Floats]:
         """The pieces, the points, and their derivatives (places, 1, 3) by ξ."""
-        pieces, along = self.find(places)
-        tangents = np.diff(self.points[self.ends[pieces]], axis=1) * self.counts[places.rows, None, None]
+        pieces, along = self.find(cell_points)
+        tangents = np.diff(self.points[self.ends[pieces]], axis=1) * self.counts[cell_points.local_cells, None, None]
         return pieces, self.at(pieces, along), tangents
 
-    def tiles(self, rows: Ints) -> Tiles:
+    def subcells(self, rows: Ints) -> Subcells:
         index, half = runs(self.counts[rows])
         low = np.column_stack([half / 2, np.zeros(len(index))])
         high = np.column_stack([(half + 1) / self.counts[rows[index]], np.ones(len(index))])
-        return Tiles(rows[index], low, high, np.ones(len(index), int), (3, 3))
+        return Subcells(rows[index], low, high, np.ones(len(index), int), (3, 3))
 
 
 class SpanLoads:
     """One load, as stretches of pieces. A point load is a stretch of no length."""
 
-    def __init__(self, lines: Lines, action: Action) -> None:
+    def __init__(self, lines: Lines, action: PartLoad) -> None:
         self.lines, self.action = lines, action
-        if action.segments is None or action.rows is None:
-            self.pieces, along = lines.find(action.places)
+        if action.segments is None or action.local_cells is None:
+            self.pieces, along = lines.find(action.cell_points)
             self.bounds = np.column_stack([along, along])
         else:
-            self.pieces, self.bounds = self._stretches(action.rows, action.segments)
+            self.pieces, self.bounds = self._stretches(action.local_cells, action.segments)
 
     def _stretches(self, rows: Ints, segments: Floats) -> tuple[Ints, Floats]:
         index, half = runs(self.lines.counts[rows])
@@ -136,5 +136,5 @@ class SpanLoads:
         covered = np.maximum(stop - start, 0)[:, None]
         index, where = np.repeat(index, 3), (start[:, None] + covered * points).ravel()
         lengths = (covered * weights).ravel() * length(self.lines.chords[pieces[index]])
-        intensity = self.action.intensity(self.lines.rows[pieces[index]], self.lines.at(pieces[index], where))
+        intensity = self.action.intensity(self.lines.local_cells[pieces[index]], self.lines.at(pieces[index], where))
         return index, where, intensity * lengths[:, None]

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from thinwall.arrays import Floats, Ints, Sparse, show
+from thinwall.elements.protocol.capabilities import SharesNodalDofs
 from thinwall.elements.protocol.operators import LocalOperator
-from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.frames import rigid_field
 
 CHUNK = 512  # elements at a time: their matrices then stay in the processor's cache
@@ -42,23 +42,25 @@ def overstrained(what: str, strains: Floats, points: Floats) -> list[str]:
     ]
 
 
-class NodalPart(Part):
+class NodalPart(SharesNodalDofs):
     """A part of small elements whose unknowns are the first `per_node` of ux..rz at each of their nodes."""
 
-    per_node = 6
+    dofs_per_node = 6
 
-    def number(self, elements: Ints, points: Floats) -> None:
+    def number_dofs(self, elements: Ints, points: Floats) -> None:
         """Give unknowns to the nodes (elements, nodes of each), which are indices into `points`."""
         used, index = np.unique(elements, return_inverse=True)
-        self.size = self.per_node * len(used)
-        self.nodes = np.repeat(used, self.per_node)
-        self.components = np.tile(np.arange(self.per_node), len(used))
-        self.positions = points[self.nodes]
-        first = self.per_node * index.reshape(elements.shape)
-        self.columns = (first[..., None] + np.arange(self.per_node)).reshape(len(elements), -1).astype(np.int32)
+        self.dof_count = self.dofs_per_node * len(used)
+        self.dof_nodes = np.repeat(used, self.dofs_per_node)
+        self.dof_components = np.tile(np.arange(self.dofs_per_node), len(used))
+        self.dof_positions = points[self.dof_nodes]
+        first = self.dofs_per_node * index.reshape(elements.shape)
+        self.element_dofs = (
+            (first[..., None] + np.arange(self.dofs_per_node)).reshape(len(elements), -1).astype(np.int32)
+        )
 
     def rigid_motions(self, centre: Floats) -> Floats:
-        return rigid_field(self.positions[:: self.per_node], centre)[:, : self.per_node].reshape(-1, 6)
+        return rigid_field(self.dof_positions[:: self.dofs_per_node], centre)[:, : self.dofs_per_node].reshape(-1, 6)
 
     def assembled(self, matrices: Callable[[Ints], Floats]) -> Sparse:
         """The sum of all elements' matrices, which are formed a chunk at a time."""
@@ -68,19 +70,19 @@ class NodalPart(Part):
 
     def gathered(self, elements: Ints | slice, vectors: Floats) -> Floats:
         """The sum of some elements' vectors."""
-        return np.bincount(self.columns[elements].ravel(), vectors.ravel(), self.size)
+        return np.bincount(self.element_dofs[elements].ravel(), vectors.ravel(), self.dof_count)
 
 
 class Pattern:
     """Where a part's element matrices go, by blocks for pairs of nodes: far fewer indices to sort than entries."""
 
     def __init__(self, part: NodalPart) -> None:
-        self._n = n = part.per_node
-        nodes, count = part.columns[:, ::n].astype(np.int64) // n, part.size // n
+        self._n = n = part.dofs_per_node
+        nodes, count = part.element_dofs[:, ::n].astype(np.int64) // n, part.dof_count // n
         pairs, slots = np.unique(nodes[:, :, None] * count + nodes[:, None], return_inverse=True)
         self._columns = (pairs % count).astype(np.int32)
         self._pointers = np.searchsorted(pairs, count * np.arange(count + 1)).astype(np.int32)
-        self._shape = part.size, part.size
+        self._shape = part.dof_count, part.dof_count
         self._chunks = [
             (slice(chunk[0], chunk[-1] + 1), *np.unique(slots.reshape(len(nodes), -1)[chunk].ravel(), False, True))
             for chunk in chunks(len(nodes), CHUNK)
@@ -100,19 +102,19 @@ class Pattern:
 class ChunkedOperator:
     """An operator that is formed for a few places at a time, since all at once could fill the memory."""
 
-    form: Callable[[Places], LocalOperator]
-    places: Places
-    size: int
+    form: Callable[[CellPoints], LocalOperator]
+    cell_points: CellPoints
+    dof_count: int
 
     def _pieces(self) -> Iterator[tuple[Ints, LocalOperator]]:
-        for chunk in chunks(len(self.places), 4 * CHUNK) if len(self.places) else [np.zeros(0, int)]:
-            yield chunk, self.form(self.places[chunk])
+        for chunk in chunks(len(self.cell_points), 4 * CHUNK) if len(self.cell_points) else [np.zeros(0, int)]:
+            yield chunk, self.form(self.cell_points[chunk])
 
     def apply(self, unknowns: Floats) -> Floats:
         return np.concatenate([piece.apply(unknowns) for _, piece in self._pieces()])
 
     def adjoint(self, weights: Floats) -> Floats:
-        return sum((piece.adjoint(weights[chunk]) for chunk, piece in self._pieces()), np.zeros(self.size))
+        return sum((piece.adjoint(weights[chunk]) for chunk, piece in self._pieces()), np.zeros(self.dof_count))
 
-    def rows(self, weights: Floats) -> Sparse:
-        return sparse.vstack([piece.rows(weights[chunk]) for chunk, piece in self._pieces()], format="csr")
+    def matrix(self, weights: Floats) -> Sparse:
+        return sparse.vstack([piece.matrix(weights[chunk]) for chunk, piece in self._pieces()], format="csr")

@@ -9,8 +9,8 @@ from thinwall.arrays import Floats
 from thinwall.elements.common.plasticity import VonMises, Wall, WallStep
 from thinwall.elements.cylinder_panel.part import Panel
 from thinwall.elements.cylinder_panel.theory import SQUARES
-from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response, Setting
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, Response
+from thinwall.elements.protocol.points import CellPoints
 
 _MODERATE = 0.25  # radians: the theory drops terms of about θ² / 2 beside 1
 
@@ -28,14 +28,14 @@ class GridState:
 class Reading:
     """How values on the grid give those at some places: weights for the value and the slope, along x and along y."""
 
-    places: Places
+    cell_points: CellPoints
     smooth: list[tuple[Floats, Floats]]
     straight: list[tuple[Floats, Floats]]
     to_fields: Floats
 
 
 class DeformablePanel(Deformable):
-    def __init__(self, panel: Panel, setting: Setting) -> None:
+    def __init__(self, panel: Panel, setting: PathSetting) -> None:
         super().__init__(panel, setting)
         self.panel, self.theory = panel, panel.theory
         self.grid = panel.grid(np.concatenate([self.theory.strains, self.theory.turns]))
@@ -43,14 +43,14 @@ class DeformablePanel(Deformable):
         self._initial = np.zeros((*self.grid.weights.shape, 3))
         if setting.imperfection is not None:
             self._initial = self.grid.values(setting.imperfection)[..., 6:]
-        self._heat = sum((panel.free_strains(heat) for heat in setting.heats), np.zeros(6))
+        self._heat = sum((panel.free_strains(heat) for heat in setting.free_strains), np.zeros(6))
         self._last: Reading | None = None
         material = panel.section.material
         yields = material is not None and material.yield_stress is not None
         self._wall = Wall(VonMises.of(material), panel.section.depth()) if material and yields else None
 
     def respond(self, configuration: Configuration, history: GridState | None) -> Response:
-        values = self.grid.values(configuration.unknowns)
+        values = self.grid.values(configuration.dof_values)
         strains, change = values[..., :6] - configuration.factor * self._heat, values[..., 6:]
         # ½ (θ + θ0)ᵀ S (θ + θ0) - ½ θ0ᵀ S θ0
         strains[..., :3] += np.einsum("xyij,xyj->xyi", self._slopes(self._initial + change / 2), change)
@@ -91,34 +91,36 @@ class DeformablePanel(Deformable):
         moduli[..., 6:, 6:] = moduli[..., 6:, :3] @ slopes + np.tensordot(state.forces[..., :3], self._squares, 1)
         return self.grid.matrix(moduli)
 
-    def resultants(self, configuration: Configuration, history: GridState | None, places: Places) -> Floats:
+    def resultants(self, configuration: Configuration, history: GridState | None, cell_points: CellPoints) -> Floats:
         state = history or self.respond(configuration, None).history
-        reading = self._reading(places)
+        reading = self._reading(cell_points)
         (X, dX), (Y, dY) = reading.smooth
         moments = state.forces[..., 3:]
         parts = [_read(state.forces, X, Y), _read(moments, dX, Y), _read(moments, X, dY)]
         return (reading.to_fields @ np.hstack(parts)[..., None])[..., 0]
 
-    def extras(self, configuration: Configuration, history: GridState | None, places: Places) -> dict[str, Floats]:
+    def extras(
+        self, configuration: Configuration, history: GridState | None, cell_points: CellPoints
+    ) -> dict[str, Floats]:
         if history is None or history.wall is None:
             return {}
         plastic = history.wall.history.equivalent.max(axis=2)
         if not plastic.any():
-            return {"plastic_strain": np.zeros(len(places))}
+            return {"plastic_strain": np.zeros(len(cell_points))}
         # Straight lines between the points, so that no stress overshoots the yield surface.
-        (X, _), (Y, _) = self._reading(places).straight
+        (X, _), (Y, _) = self._reading(cell_points).straight
         values = _read(np.stack([plastic, history.wall.face_stress], axis=2), X, Y)
         return {
             "plastic_strain": values[:, 0].clip(0),
             "von_mises": values[:, 1].clip(0, history.wall.face_stress.max()),
         }
 
-    def _reading(self, places: Places) -> Reading:
+    def _reading(self, cell_points: CellPoints) -> Reading:
         """Every step is read at the same places, so the last weights are kept."""
-        if self._last is None or self._last.places is not places:
-            spots = self.panel.surface.spots(places).T
+        if self._last is None or self._last.cell_points is not cell_points:
+            spots = self.panel.surface.spots(cell_points).T
             smooth, straight = ([_lagrange(*pair, count) for pair in zip(self.grid.lines, spots)] for count in (6, 2))
-            self._last = Reading(places, smooth, straight, self.panel.to_fields(places))
+            self._last = Reading(cell_points, smooth, straight, self.panel.to_fields(cell_points))
         return self._last
 
     def cautions(self, configuration: Configuration, history: GridState | None) -> list[str]:

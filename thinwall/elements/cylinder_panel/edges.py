@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, unit
+from thinwall.arrays import Floats, Ints
 from thinwall.elements.cylinder_panel.section import beyond_method
 from thinwall.elements.cylinder_panel.surface import Surface
-from thinwall.elements.protocol.family import Context, Held
-from thinwall.model.frames import axes_of
-from thinwall.model.supports import CYLINDRICAL, GLOBAL, Support
+from thinwall.elements.protocol.family import Context, Restraint
+from thinwall.model.fixity import Fixity
 
 _SAME = 1e-5  # directions this near are one
 
@@ -53,18 +52,18 @@ class Restraints:
 
 def survey(context: Context, surface: Surface, cells: Ints) -> Restraints:
     restraints = Restraints([Edge(across, far) for across in (0, 1) for far in (False, True)])
-    covered: dict[tuple[int, bytes, str], tuple[Held, set[int]]] = {}
-    for held in context.held:
+    covered: dict[tuple[int, bytes, str], tuple[Restraint, set[int]]] = {}
+    for held in context.restraints:
         restraints.elsewhere |= _holds_points(surface, held) | _holds_area(held, cells)
         for index, pieces in _pieces(context, surface, held):
             edge = restraints.edges[index]
             directions = _edge_directions(surface, edge, held)
-            if _is_spring(held):
+            if held.fixity.elastic:
                 edge.springs = True
             else:
                 edge.held += directions
             # Several supports may share an edge if they do the same thing.
-            amounts = held.by.stiffness if isinstance(held.by, Support) else (held.by.values, held.by.case)
+            amounts = _amounts(held.fixity)
             kind = index, (directions.round(4) + 0.0).tobytes(), repr(amounts)
             covered.setdefault(kind, (held, set()))[1].update(pieces.tolist())
     for (index, _, _), (held, found) in covered.items():
@@ -73,11 +72,12 @@ def survey(context: Context, surface: Surface, cells: Ints) -> Restraints:
     return restraints
 
 
-def _is_spring(held: Held) -> bool:
-    return isinstance(held.by, Support) and bool(held.by.stiffness)
+def _amounts(fixity: Fixity) -> tuple[object, ...]:
+    """Its springs' stiffnesses, or the motions that it imposes; nothing for a plain rigid support."""
+    return (fixity.components, fixity.case) if fixity.elastic or fixity.imposed else ()
 
 
-def _pieces(context: Context, surface: Surface, held: Held) -> list[tuple[int, Ints]]:
+def _pieces(context: Context, surface: Surface, held: Restraint) -> list[tuple[int, Ints]]:
     """The edges that a support's curves lie on, each with the numbers of the cells' sides that they cover."""
     nodes = context.mesh.corners(1)[held.selection.cells[1]]
     ends = surface.crossing_of[nodes]
@@ -90,17 +90,17 @@ def _pieces(context: Context, surface: Surface, held: Held) -> list[tuple[int, I
     return [(index, ends[on, :, 1 - index // 2].min(axis=1)) for index, on in enumerate(on_edge) if on.any()]
 
 
-def _holds_area(held: Held, cells: Ints) -> bool:
+def _holds_area(held: Restraint, cells: Ints) -> bool:
     count = np.isin(cells, held.selection.cells[2]).sum()
-    if count and not (_is_spring(held) and count == len(cells)):
+    if count and not (held.fixity.elastic and count == len(cells)):
         raise beyond_method(f'"{held.name}" holds an area, other than by springs under the whole panel', *held.key)
     return bool(count)
 
 
-def _holds_points(surface: Surface, held: Held) -> bool:
+def _holds_points(surface: Surface, held: Restraint) -> bool:
     """A point may stop a slide. To carry the panel it must be a corner: elsewhere the series converges too slowly."""
     spots = surface.find(held.points)
-    if not len(spots) or held.needs_edge:
+    if not len(spots) or held.fixity.follows_edge:
         return False  # the shared supports refuse those types on a point
     shifts, turns = _directions(surface, held, spots)
     corner = (np.minimum(spots, surface.size - spots) <= surface.slack).all(axis=1)
@@ -114,27 +114,20 @@ def _holds_points(surface: Surface, held: Held) -> bool:
     return True
 
 
-def _directions(surface: Surface, held: Held, spots: Floats) -> tuple[Floats, Floats]:
+def _directions(surface: Surface, held: Restraint, spots: Floats) -> tuple[Floats, Floats]:
     """The displacements and the rotations (spots, k, 3) that a support acts on, in the panel's local axes."""
-    by, local = held.by, surface.cylinder.axes(spots).swapaxes(1, 2)
-    if isinstance(by, Support) and by.normal is not None:
-        return unit([by.normal]) @ local, np.cross(unit(by.normal), np.eye(3)) @ local
-    if isinstance(by, Support) and by.type:
-        return local, local * (by.type == "clamped")
-    names = [*by.fix, *by.stiffness] if isinstance(by, Support) else list(by.values)
-    chosen = np.isin(CYLINDRICAL if by.frame else GLOBAL, names)
-    axes = axes_of(by.frame, surface.cylinder.points(spots)) @ local
-    return axes * chosen[:3, None], axes * chosen[3:, None]
+    points, to_local = surface.cylinder.points(spots), surface.cylinder.axes(spots).swapaxes(1, 2)
+    return held.fixity.translations(points) @ to_local, held.fixity.rotations(points) @ to_local
 
 
-def _edge_directions(surface: Surface, edge: Edge, held: Held) -> Floats:
+def _edge_directions(surface: Surface, edge: Edge, held: Restraint) -> Floats:
     """The projector on what a support holds of u, v, w and the slope across the edge."""
-    if held.needs_edge:
-        along = held.by.type == "diaphragm"
+    if held.fixity.follows_edge:
+        along = held.fixity.holds_along_edge
         return np.diag([along * edge.across, along * (1 - edge.across), 1.0, 0])
     shifts, turns = (_projector(rows.swapaxes(1, 2) @ rows) for rows in _directions(surface, held, edge.spots(surface)))
     # Holding cos θ w - sin θ v along an arc would hold v and w both, in a finite series: that locks.
-    if not _is_spring(held) and max(np.ptp(shifts, axis=0).max(), np.ptp(turns, axis=0).max()) > _SAME:
+    if not held.fixity.elastic and max(np.ptp(shifts, axis=0).max(), np.ptp(turns, axis=0).max()) > _SAME:
         raise beyond_method(
             f'"{held.name}" holds a direction that turns against the panel along an edge (radial, hoop and axial ones, '
             "given with frame, do not)",

@@ -14,7 +14,7 @@ from thinwall.arrays import Floats, Ints
 from thinwall.elements.cylinder_panel.series import Span, Waves
 from thinwall.elements.cylinder_panel.theory import Theory
 from thinwall.elements.cylinder_panel.transforms import DoubleSeries, SeriesOperator
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 
 
 class Navier(DoubleSeries):
@@ -62,9 +62,9 @@ def _fade(share: Floats, spread: bool) -> Floats:
 class Reader(Protocol):
     """The panel, as far as it reads fields from a series."""
 
-    def motion(self, places: Places, series: DoubleSeries | None = None) -> SeriesOperator: ...
+    def motion(self, cell_points: CellPoints, series: DoubleSeries | None = None) -> SeriesOperator: ...
 
-    def resultants(self, places: Places, series: DoubleSeries | None = None) -> SeriesOperator: ...
+    def resultants(self, cell_points: CellPoints, series: DoubleSeries | None = None) -> SeriesOperator: ...
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ class Remainder:
     series: Navier
     coefficients: Floats
 
-    def motion(self, places: Places) -> Floats:
-        return self.panel.motion(places, self.series).apply(self.coefficients[:, None])[..., 0]
+    def motion(self, cell_points: CellPoints) -> Floats:
+        return self.panel.motion(cell_points, self.series).apply(self.coefficients[:, None])[..., 0]
 
-    def resultants(self, places: Places) -> Floats:
-        return self.panel.resultants(places, self.series).apply(self.coefficients[:, None])[..., 0]
+    def resultants(self, cell_points: CellPoints) -> Floats:
+        return self.panel.resultants(cell_points, self.series).apply(self.coefficients[:, None])[..., 0]

@@ -15,19 +15,36 @@ from thinwall.elements.cylinder_panel.series import Series, subdivided
 from thinwall.elements.cylinder_panel.surface import Surface
 from thinwall.elements.cylinder_panel.theory import SQUARES, Theory, to_fields
 from thinwall.elements.cylinder_panel.transforms import DoubleSeries, Grid, SeriesOperator
+from thinwall.elements.protocol.capabilities import (
+    FarReachingLoadSolutions,
+    HasGeometricStiffness,
+    HasMass,
+    HasMembraneForces,
+    HeldAllAlong,
+    ResolvesWaves,
+    TakesFreeStrain,
+)
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.loads import Action, Heat, Loading, State
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, Setting
-from thinwall.elements.protocol.points import Drawing, Geometry, Places, Tiles
+from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
+from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
+from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 from thinwall.model.errors import InputError
 from thinwall.model.frames import plate_axes, rigid_field
 
 _GAUSS = 4  # points that integrate a load over a half wave
 
 
-class Panel(NonlinearPart):
+class Panel(
+    HasMass,
+    HasGeometricStiffness,
+    TakesFreeStrain,
+    ResolvesWaves,
+    HeldAllAlong,
+    HasMembraneForces,
+    FarReachingLoadSolutions,
+    NonlinearPart,
+):
     join_rank = 1
-    confined = False  # a load's further terms reach over the whole panel
 
     def __init__(self, context: Context, cells: Ints) -> None:
         super().__init__(context.mesh, cells, *context.sections_of(2, cells))
@@ -39,9 +56,9 @@ class Panel(NonlinearPart):
         self.theory = Theory(surface.curvature, self.section.theory == "flugge", A, D)
         self.spans = Planner(context, surface, cells, self.section, A, D, self.restraints).spans()
         self.series = DoubleSeries(*([Series(span, cosine) for span in self.spans] for cosine in (False, True)))
-        self.size = self.series.size
-        self.positions = np.tile(surface.cylinder.origin, (self.size, 1))
-        self.nodes = np.full(self.size, context.mesh.cells[2][cells[0], 0])
+        self.dof_count = self.series.size
+        self.dof_positions = np.tile(surface.cylinder.origin, (self.dof_count, 1))
+        self.dof_nodes = np.full(self.dof_count, context.mesh.cells[2][cells[0], 0])
         self.description = f"a panel of {self.spans[0].terms} by {self.spans[1].terms} terms"
 
     def exact(self, forms: Floats) -> Grid:
@@ -60,10 +77,10 @@ class Panel(NonlinearPart):
 
     def geometric_stiffness(self, state: State) -> Sparse:
         grid = self.grid(self.theory.turns)
-        places = self.surface.places(grid.spots)
-        fields = self.membrane_forces(places).apply(state.unknowns[:, None])[..., 0]
-        fields += sum(factor * particular.resultants(places)[:, :3] for factor, particular in state.particulars)
-        forces = np.linalg.solve(self.to_fields(places)[:, :3, :3], fields[..., None])
+        cell_points = self.surface.cell_points(grid.spots)
+        fields = self.membrane_forces(cell_points).apply(state.dof_values[:, None])[..., 0]
+        fields += sum(factor * particular.resultants(cell_points)[:, :3] for factor, particular in state.particulars)
+        forces = np.linalg.solve(self.to_fields(cell_points)[:, :3, :3], fields[..., None])
         return _as_sparse(grid.matrix(np.tensordot(forces.reshape(*grid.weights.shape, 3), SQUARES, 1)))
 
     def balanced(self, forces: Floats) -> Floats:
@@ -87,7 +104,7 @@ class Panel(NonlinearPart):
             )
         spots = np.concatenate(ends)
         ones = np.ones((len(spots), 1, 1))
-        deflections = SeriesOperator(self.series, self.theory.motion[2:3], spots, ones).rows(ones).toarray()
+        deflections = SeriesOperator(self.series, self.theory.motion[2:3], spots, ones).matrix(ones).toarray()
         shifts = self.rigid_motions(np.zeros(3))[:, :3] @ self.surface.cylinder.frame[1:].T
         return shifts, np.linalg.pinv(deflections @ shifts) @ deflections
 
@@ -99,33 +116,33 @@ class Panel(NonlinearPart):
         fits = [np.linalg.pinv(X[0]) @ field @ np.linalg.pinv(Y[0]).T for field, (_, X, Y) in zip(fields, tables)]
         return np.hstack([fit.reshape(6, -1) for fit in fits]).T
 
-    def geometry(self, places: Places) -> Geometry:
-        return self.surface.geometry(places)
+    def geometry(self, cell_points: CellPoints) -> Geometry:
+        return self.surface.geometry(cell_points)
 
-    def motion(self, places: Places, series: DoubleSeries | None = None) -> SeriesOperator:
-        return self._motion_at(self.surface.spots(places), series or self.series)
+    def motion(self, cell_points: CellPoints, series: DoubleSeries | None = None) -> SeriesOperator:
+        return self._motion_at(self.surface.spots(cell_points), series or self.series)
 
     def _motion_at(self, spots: Floats, series: DoubleSeries) -> SeriesOperator:
         turn = np.zeros((len(spots), 6, 6))
         turn[:, :3, :3] = turn[:, 3:, 3:] = self.surface.cylinder.axes(spots).swapaxes(1, 2)
         return SeriesOperator(series, self.theory.motion, spots, turn)
 
-    def resultants(self, places: Places, series: DoubleSeries | None = None) -> SeriesOperator:
-        spots = self.surface.spots(places)
-        return SeriesOperator(series or self.series, self.theory.resultants, spots, self.to_fields(places))
+    def resultants(self, cell_points: CellPoints, series: DoubleSeries | None = None) -> SeriesOperator:
+        spots = self.surface.spots(cell_points)
+        return SeriesOperator(series or self.series, self.theory.resultants, spots, self.to_fields(cell_points))
 
-    def membrane_forces(self, places: Places) -> SeriesOperator:
-        spots = self.surface.spots(places)
-        return SeriesOperator(self.series, self.theory.resultants[:3], spots, self.to_fields(places)[:, :3, :3])
+    def membrane_forces(self, cell_points: CellPoints) -> SeriesOperator:
+        spots = self.surface.spots(cell_points)
+        return SeriesOperator(self.series, self.theory.resultants[:3], spots, self.to_fields(cell_points)[:, :3, :3])
 
     def half_waves(self) -> Floats:
         return np.full(len(self.cells), max(span.length / span.terms for span in self.spans))
 
-    def to_fields(self, places: Places) -> Floats:
-        return to_fields(self.surface.cylinder.axes(self.surface.spots(places)), self.geometry(places).axes)
+    def to_fields(self, cell_points: CellPoints) -> Floats:
+        return to_fields(self.surface.cylinder.axes(self.surface.spots(cell_points)), self.geometry(cell_points).axes)
 
-    def load(self, action: Action) -> Loading:
-        spots = self.surface.spots(action.places)
+    def load(self, action: PartLoad) -> LoadVector:
+        spots = self.surface.spots(action.cell_points)
         if not self._needs_further_terms(action, spots):
             return super().load(action)
         extent = np.ptp(spots, axis=0) * (action.dim > 0)
@@ -139,33 +156,33 @@ class Panel(NonlinearPart):
         own, further = (Grid(series, rules, self.theory.strains) for series in (self.series, navier))
         carried = self.balanced(own.forces_of(further, coefficients, self.theory.moduli))
         vector = self._motion_at(spots, self.series).adjoint(forces) - carried
-        return Loading(vector, Remainder(self, navier, coefficients))
+        return LoadVector(vector, Remainder(self, navier, coefficients))
 
-    def _needs_further_terms(self, action: Action, spots: Floats) -> bool:
+    def _needs_further_terms(self, action: PartLoad, spots: Floats) -> bool:
         """The corrected series carries what is smooth or acts on an edge; and the further terms are only linear."""
-        if self.context.model.analysis.type == "nonlinear":
+        if self.context.needs.equilibrium_path:
             return False
         if action.dim < 2:
             return not self.surface.on_rim(spots).all()
-        patch = action.box is not None or len(np.unique(action.places.rows)) < len(self.cells)
+        patch = action.box is not None or len(np.unique(action.cell_points.local_cells)) < len(self.cells)
         return patch or not any(self.spans[0].layers)
 
-    def _finely(self, action: Action, navier: Navier) -> tuple[Floats, Floats]:
+    def _finely(self, action: PartLoad, navier: Navier) -> tuple[Floats, Floats]:
         """A load as forces at spots that are close enough for the last of Navier's terms."""
-        spots = self.surface.spots(action.places)
+        spots = self.surface.spots(action.cell_points)
         if action.dim == 0:
             return spots, action.forces
         if action.dim == 1:
             return self._along_lines(action, self.surface.size / navier.terms)
-        assert action.on_tiles and action.rows is not None
+        assert action.on_subcells and action.local_cells is not None
         breaks = [span.breaks(int(0.6 * terms)) for span, terms in zip(self.spans, navier.terms)]
         margin = self.surface.size / [span.terms for span in self.spans]
         window = spots.min(axis=0) - margin, spots.max(axis=0) + margin
-        fine = action.on_tiles(self.surface.tiles(action.rows, breaks, _GAUSS, window))
-        return self.surface.spots(fine.places), fine.forces
+        fine = action.on_subcells(self.surface.subcells(action.local_cells, breaks, _GAUSS, window))
+        return self.surface.spots(fine.cell_points), fine.forces
 
-    def _along_lines(self, action: Action, half_waves: Floats) -> tuple[Floats, Floats]:
-        assert action.segments is not None and action.rows is not None and action.intensity
+    def _along_lines(self, action: PartLoad, half_waves: Floats) -> tuple[Floats, Floats]:
+        assert action.segments is not None and action.local_cells is not None and action.intensity
         first, last = (self.surface.cylinder.spots(ends) for ends in action.segments.swapaxes(0, 1))
         counts = np.ceil(length((last - first) / half_waves)).astype(int).clip(1)
         piece, step = runs(_GAUSS * counts)
@@ -173,33 +190,37 @@ class Panel(NonlinearPart):
         shares = (step // _GAUSS + along[step % _GAUSS]) / counts[piece]
         spots = first[piece] + shares[:, None] * (last - first)[piece]
         lengths = (length(last - first) / counts)[piece] * weights[step % _GAUSS]
-        return spots, action.intensity(action.rows[piece], self.surface.cylinder.points(spots)) * lengths[:, None]
+        return spots, action.intensity(action.local_cells[piece], self.surface.cylinder.points(spots)) * lengths[
+            :, None
+        ]
 
-    def heat(self, heat: Heat) -> Loading:
+    def free_strain_load(self, heat: PartStrain) -> LoadVector:
         forces = self.theory.moduli @ self.free_strains(heat)
         grid = self.exact(self.theory.strains)
-        return Loading(self.balanced(grid.forces(np.tile(forces, (*grid.weights.shape, 1)))), Restrained(self, -forces))
+        return LoadVector(
+            self.balanced(grid.forces(np.tile(forces, (*grid.weights.shape, 1)))), Restrained(self, -forces)
+        )
 
-    def free_strains(self, heat: Heat) -> Floats:
-        if len(heat.rows) < len(self.cells):
+    def free_strains(self, heat: PartStrain) -> Floats:
+        if len(heat.local_cells) < len(self.cells):
             raise beyond_method("this temperature acts on only a part of the panel")
         return np.outer([heat.strain[0], heat.curvature[0]], [1, 1, 0]).ravel()
 
-    def deformable(self, setting: Setting) -> Deformable:
+    def deformable(self, setting: PathSetting) -> Deformable:
         from thinwall.elements.cylinder_panel.deformable import DeformablePanel
 
         return DeformablePanel(self, setting)
 
-    def tiles(self, rows: Ints) -> Tiles:
+    def subcells(self, rows: Ints) -> Subcells:
         # Fewer points will do on cells that are much shorter than a half wave.
         finest = max(
             np.diff(lines).max() * span.terms / span.length for lines, span in zip(self.surface.lines, self.spans)
         )
         count = _GAUSS if finest > 0.5 else 3 if finest > 0.1 else 2
-        return self.surface.tiles(rows, [span.breaks() for span in self.spans], count)
+        return self.surface.subcells(rows, [span.breaks() for span in self.spans], count)
 
-    def hold_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
-        ends = self.surface.spots(Places.on_sides(rows[:, None], sides[:, None], np.array([0.0, 1.0])))
+    def side_support_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
+        ends = self.surface.spots(CellPoints.on_sides(rows[:, None], sides[:, None], np.array([0.0, 1.0])))
         ends = ends.reshape(-1, 2, 2)
         entries, fractions = [], []
         for axis, (lines, span) in enumerate(zip(self.surface.lines, self.spans)):
@@ -224,11 +245,11 @@ class Restrained:
     panel: Panel
     forces: Floats
 
-    def motion(self, places: Places) -> Floats:
-        return np.zeros((len(places), 6))
+    def motion(self, cell_points: CellPoints) -> Floats:
+        return np.zeros((len(cell_points), 6))
 
-    def resultants(self, places: Places) -> Floats:
-        return self.panel.to_fields(places)[..., :6] @ self.forces
+    def resultants(self, cell_points: CellPoints) -> Floats:
+        return self.panel.to_fields(cell_points)[..., :6] @ self.forces
 
 
 def _rigidities(section: CylinderPanel, surface: Surface) -> tuple[Floats, Floats]:

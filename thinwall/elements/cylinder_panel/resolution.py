@@ -9,8 +9,9 @@ from thinwall.elements.cylinder_panel.edges import Restraints
 from thinwall.elements.cylinder_panel.section import CylinderPanel, beyond_method
 from thinwall.elements.cylinder_panel.series import HINGE, Span
 from thinwall.elements.cylinder_panel.surface import Surface
-from thinwall.elements.protocol.family import Context, Loaded
-from thinwall.model.loads import LineLoad, PointLoad, SpreadLoad, SurfaceLoad
+from thinwall.elements.protocol.family import AppliedLoad, Context
+from thinwall.model.analysis import Needs
+from thinwall.model.effects import ALONG_CURVES, AT_POINTS, Forces
 
 _MOST_UNKNOWNS, _MOST_ON_A_PATH = 3000, 2000  # the matrices are dense
 _REFINEMENT = 1.3  # on the terms, for each step
@@ -25,7 +26,7 @@ _FURTHER = (64, 400)  # their least and greatest number along the shorter side
 class Footprint:
     """Some spots that show where on the panel a load acts."""
 
-    loaded: Loaded
+    loaded: AppliedLoad[Forces]
     spots: Floats
     on_rim: bool  # whether it is, in part at least, a force on an edge, which Navier's further terms leave alone
 
@@ -41,16 +42,15 @@ class Planner:
     restraints: Restraints
 
     @property
-    def _kind(self) -> str:
-        return self.context.model.analysis.type
+    def _needs(self) -> Needs:
+        return self.context.needs
 
     def spans(self) -> list[Span]:
-        loads = [] if self._kind == "modal" else self.context.loaded
+        loads = self.context.forces if self._needs.loads else []
         footprints = [found for loaded in loads if len((found := self._footprint(loaded)).spots)]
-        alone = self.restraints.navier and not any(
-            it.on_rim or it.loaded.load.type == "temperature" for it in footprints
-        )
-        if alone and self._kind == "static":  # Navier's further terms are the rest of the solution
+        on_rim = any(footprint.on_rim for footprint in footprints)
+        alone = self.restraints.navier and not on_rim and not self.context.free_strains
+        if alone and self._needs.only_statics:  # Navier's further terms are the rest of the solution
             return self._spans(np.array([4, 4]), np.zeros((2, 2), int))
         least = self._for_shape()
         if not self._affordable(least):
@@ -95,41 +95,41 @@ class Planner:
 
     @property
     def _yields(self) -> bool:
-        return self._kind == "nonlinear" and bool(self.section.material and self.section.material.yield_stress)
+        return self._needs.equilibrium_path and bool(self.section.material and self.section.material.yield_stress)
 
     def _affordable(self, terms: Floats) -> bool:
         unknowns = 3 * (terms + 3.7 + self._layers.sum(axis=1)).prod()
-        return bool(unknowns <= (_MOST_ON_A_PATH if self._kind == "nonlinear" else _MOST_UNKNOWNS))
+        return bool(unknowns <= (_MOST_ON_A_PATH if self._needs.equilibrium_path else _MOST_UNKNOWNS))
 
     def _for_shape(self) -> Floats:
-        analysis, surface = self.context.model.analysis, self.surface
+        needs, surface = self._needs, self.surface
         # Stretched to equal rigidities, an orthotropic plate buckles and vibrates much as an isotropic one does.
         sides = surface.size / self.bending.diagonal()[:2] ** 0.25
         ratios = sides / sides[::-1]
         # A cylinder buckles in half waves of 1.73 √(R h) along it, and in longer ones round it.
         shell = surface.size * self._decay / [2.22, 3.2]
         waves = np.maximum(np.maximum(ratios, 1), shell)
-        modes = analysis.imperfect_mode or analysis.wanted_modes or 1
+        modes = needs.imperfect_mode or needs.modes or 1
         crowd = 1.3 * np.sqrt((modes - 1) * ratios)
-        if self._kind == "nonlinear":
+        if self._needs.equilibrium_path:
             # The squares of the slopes have twice the waves. Yielding limits the stresses, and with them their error.
             least = 6 if self._yields and self._layers.max() < HINGE else 9
-            return np.maximum(least, 2 * waves + (3 if analysis.imperfect_mode else 1)) + crowd
-        if self._kind == "buckling":
+            return np.maximum(least, 2 * waves + (3 if needs.imperfect_mode else 1)) + crowd
+        if self._needs.geometric_stiffness:
             return 7 + 1.3 * waves + crowd
         return 8 + waves * [0.5, 1.3] + crowd
 
     def _for_load(self, footprint: Footprint) -> Floats:
         """The terms for a load that covers only a part of the panel."""
         size, spots = self.surface.size, footprint.spots
-        extent = np.ptp(spots, axis=0) * (not isinstance(footprint.loaded.load, PointLoad))
+        extent = np.ptp(spots, axis=0) * (footprint.loaded.effect.dim != AT_POINTS)
         partial = extent < 0.98 * size
         detail = np.full(2, np.inf)
         if footprint.on_rim and self.surface.on_rim(spots).all():
             # Only its ends count, and the fields below them are as short across the edge as along it.
             along = (np.minimum(spots, size - spots) > self.surface.slack).any(axis=0)
             detail[:] = extent[along & partial].min(initial=np.inf)
-        elif self._kind == "nonlinear":
+        elif self._needs.equilibrium_path:
             detail[partial] = extent[partial]
         else:
             # Navier's terms resolve the load. The correction varies along an edge over the load's distance from it.
@@ -139,8 +139,8 @@ class Planner:
                     detail[axis] = min(detail[axis], distance + extent[axis] / 2)
         return _PER_DETAIL * size / np.maximum(detail, size.min() / 100)
 
-    def _footprint(self, loaded: Loaded) -> Footprint:
-        spots, box = self._loaded_spots(loaded), loaded.load.within if isinstance(loaded.load, SpreadLoad) else None
+    def _footprint(self, loaded: AppliedLoad[Forces]) -> Footprint:
+        spots, box = self._loaded_spots(loaded), loaded.effect.within
         if box and len(spots):
             points = self.surface.cylinder.points(spots)
             outside = np.maximum(np.subtract(box.min, points), points - box.max).max(axis=1)
@@ -148,18 +148,16 @@ class Planner:
             reach = min(max(outside.min(), 0) + self.surface.slack, self.surface.size.max() / _SAMPLES)
             spots = spots[outside <= reach]
         rim = self.surface.on_rim(spots).sum()
-        return Footprint(loaded, spots, rim > {PointLoad: 0, LineLoad: 2}.get(type(loaded.load), np.inf))
+        return Footprint(loaded, spots, rim > {AT_POINTS: 0, ALONG_CURVES: 2}.get(loaded.effect.dim, np.inf))
 
-    def _loaded_spots(self, loaded: Loaded) -> Floats:
-        load, mesh, surface = loaded.load, self.context.mesh, self.surface
-        if isinstance(load, PointLoad):
+    def _loaded_spots(self, loaded: AppliedLoad[Forces]) -> Floats:
+        load, mesh, surface = loaded.effect, self.context.mesh, self.surface
+        if load.dim == AT_POINTS:
             return surface.find(loaded.points)
-        if isinstance(load, LineLoad):
+        if load.dim == ALONG_CURVES:
             ends = mesh.points[mesh.corners(1)[loaded.selection.cells[1]]]
             shares = np.linspace(0, 1, 2 + _SAMPLES // max(len(ends), 1))[:, None, None]
             return surface.find((ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])).reshape(-1, 3))
-        if not isinstance(load, SurfaceLoad):
-            return np.array([[0, 0], surface.size])
         rows = np.flatnonzero(np.isin(self.cells, loaded.selection.cells[2]))
         if not len(rows):
             return np.zeros((0, 2))

@@ -11,7 +11,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, Mask, dot, length, reject, show, unit
 from thinwall.elements.cylinder_panel.section import beyond_method
 from thinwall.elements.cylinder_panel.series import subdivided
-from thinwall.elements.protocol.points import Geometry, Places, Tiles
+from thinwall.elements.protocol.points import CellPoints, Geometry, Subcells
 from thinwall.model.frames import plate_axes
 from thinwall.model.mesh import Mesh
 from thinwall.model.tidy import SMOOTH, area_vectors
@@ -87,8 +87,12 @@ class Surface:
         distinct = len(np.unique(self.crossings.min(axis=1) @ [n, 1]))
         return bool((steps == 1).all()) and distinct == len(self.crossings) == m * n
 
-    def spots(self, places: Places) -> Floats:
-        corners, xi, eta = self._corners[places.rows], places.local[:, :1], places.local[:, 1:2]
+    def spots(self, cell_points: CellPoints) -> Floats:
+        corners, xi, eta = (
+            self._corners[cell_points.local_cells],
+            cell_points.natural[:, :1],
+            cell_points.natural[:, 1:2],
+        )
         return corners[:, 0] + xi * (corners[:, 1] - corners[:, 0]) + eta * (corners[:, 3] - corners[:, 0])
 
     def local(self, rows: Ints, spots: Floats) -> Floats:
@@ -100,12 +104,12 @@ class Surface:
         """(rows, 2, 2): the derivatives of the spot by ξ and η."""
         return (self._corners[:, [1, 3]] - self._corners[:, :1])[rows]
 
-    def places(self, spots: Floats) -> Places:
+    def cell_points(self, spots: Floats) -> CellPoints:
         """The places of spots; on a line of the grid, in either cell."""
         row_of = np.zeros([len(lines) - 1 for lines in self.lines], int)
         row_of[tuple(self.crossings.min(axis=1).T)] = np.arange(len(self.crossings))
         rows = row_of[tuple(np.searchsorted(lines[1:-1], at) for lines, at in zip(self.lines, spots.T))]
-        return Places.at(rows, *self.local(rows, spots).T)
+        return CellPoints.at(rows, *self.local(rows, spots).T)
 
     def find(self, points: Floats) -> Floats:
         """The spots of those points that lie on the panel."""
@@ -115,24 +119,26 @@ class Surface:
     def bounds(self, rows: Ints) -> tuple[Floats, Floats]:
         return self._corners[rows].min(axis=(0, 1)), self._corners[rows].max(axis=(0, 1))
 
-    def tiles(self, rows: Ints, breaks: list[Floats], count: int, window: tuple[Floats, Floats] | None = None) -> Tiles:
+    def subcells(
+        self, rows: Ints, breaks: list[Floats], count: int, window: tuple[Floats, Floats] | None = None
+    ) -> Subcells:
         """The cells `rows`, cut as finely as `breaks` are in each direction; only what reaches into `window`."""
         low, high = window or (np.zeros(2), self.size)
         fine = [subdivided(lines, own) for lines, own in zip(self.lines, breaks)]
         fine = [at[np.searchsorted(at[1:], a) : np.searchsorted(at, b) + 1] for at, a, b in zip(fine, low, high)]
         crossings = np.stack(np.meshgrid(*fine, indexing="ij"), axis=-1)
         first, last = crossings[:-1, :-1].reshape(-1, 2), crossings[1:, 1:].reshape(-1, 2)
-        owner = self.places((first + last) / 2).rows
+        owner = self.cell_points((first + last) / 2).local_cells
         kept = np.isin(owner, rows)
         owner = owner[kept]
         ends = np.array([self.local(owner, first[kept]), self.local(owner, last[kept])])
         straight = (self.sides(owner)[:, 0, 0] == 0).astype(int)
-        return Tiles(owner, ends.min(axis=0), ends.max(axis=0), straight, (count, count))
+        return Subcells(owner, ends.min(axis=0), ends.max(axis=0), straight, (count, count))
 
-    def geometry(self, places: Places) -> Geometry:
-        spots = self.spots(places)
+    def geometry(self, cell_points: CellPoints) -> Geometry:
+        spots = self.spots(cell_points)
         points, axes = self.cylinder.points(spots), self.cylinder.axes(spots)
-        return Geometry(points, self.sides(places.rows) @ axes[:, :2], plate_axes(None, points, axes[:, 2]))
+        return Geometry(points, self.sides(cell_points.local_cells) @ axes[:, :2], plate_axes(None, points, axes[:, 2]))
 
     def on_rim(self, spots: Floats) -> Mask:
         return (np.minimum(spots, self.size - spots) <= self.slack).any(axis=1)

@@ -84,7 +84,7 @@ class SeriesOperator:
                 vector[where] += (X[i].T @ (spread.tocsr() @ Y[j])).ravel()
         return vector
 
-    def rows(self, weights: Floats) -> Sparse:
+    def matrix(self, weights: Floats) -> Sparse:
         (_, ix), (_, iy) = self._lines
         local = weights @ self.turn
         # A support along the normal must not touch u and v through round-off, however the panel is turned.

@@ -15,18 +15,18 @@ from thinwall.elements.large_quad.laws import BENDING, STRETCHING
 from thinwall.elements.large_quad.matching import Matched, interpolation, middles, piecewise_rule
 from thinwall.elements.large_quad.restraints import cut_edges
 from thinwall.elements.large_quad.surroundings import points_of, survey
+from thinwall.elements.protocol.capabilities import HasGeometricStiffness, HasMass, UnsymmetricStiffness
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.loads import Action, State
-from thinwall.elements.protocol.points import Places, Tiles
+from thinwall.elements.protocol.loads import PartLoad, State
+from thinwall.elements.protocol.points import CellPoints, Subcells
 from thinwall.model.errors import InputError
 from thinwall.model.frames import rigid_field
 
 _POINTS = 5
 
 
-class CollocatedPanels(ExactPanels):
+class CollocatedPanels(ExactPanels, UnsymmetricStiffness, HasMass, HasGeometricStiffness):
     join_rank = 1
-    symmetric = False
 
     def __init__(self, context: Context, cells: Ints) -> None:
         super().__init__(context, cells)
@@ -46,10 +46,10 @@ class CollocatedPanels(ExactPanels):
         self._folds = [[edge for edge in edges if network.edges[edge].fold] for edges in at]
         self._normals = self.axes[[network.edges[edges[0]].rows[0] for edges in at], 2]
         self._flat = np.flatnonzero([not folds for folds in self._folds])
-        self.size = 4 * len(edge) + len(self._flat)
-        self.carriers = (np.arange(self.size) % 4 < 3) & (np.arange(self.size) < 4 * len(edge))
-        self.positions = np.vstack([network.middles[edge].repeat(4, axis=0), network.points[self._flat]])
-        self.nodes = network.nodes[np.concatenate([network.ends[edge, 0].repeat(4), self._flat])]
+        self.dof_count = 4 * len(edge) + len(self._flat)
+        self.carriers = (np.arange(self.dof_count) % 4 < 3) & (np.arange(self.dof_count) < 4 * len(edge))
+        self.dof_positions = np.vstack([network.middles[edge].repeat(4, axis=0), network.points[self._flat]])
+        self.dof_nodes = network.nodes[np.concatenate([network.ends[edge, 0].repeat(4), self._flat])]
         self._warn_of_corners(context)
         self._formed: dict[Hashable, Matched] = {}
         self.placed = [[self._place(row, problem) for problem in (STRETCHING, BENDING)] for row in range(len(cells))]
@@ -80,7 +80,7 @@ class CollocatedPanels(ExactPanels):
     def _corner(self, vertex: int, normal: Floats) -> tuple[Ints, Floats]:
         """Unknowns and weights that give a vertex's displacement along a normal. On a fold it follows the fold."""
         if not (folds := self._folds[vertex]):
-            own = self.size - len(self._flat) + np.searchsorted(self._flat, [vertex])
+            own = self.dof_count - len(self._flat) + np.searchsorted(self._flat, [vertex])
             return own, np.sign([self._normals[vertex] @ normal])
         ends = (interpolation(middles(self.counts[e]), 1.0 * (self.network.ends[e, 1:] == vertex))[0][0] for e in folds)
         columns = np.concatenate([self._columns(edge)[:, :3].ravel() for edge in folds])
@@ -114,11 +114,11 @@ class CollocatedPanels(ExactPanels):
         at_vertices = self._normals[self._flat, None] @ rigid_field(self.network.points[self._flat], centre)[:, :3]
         return np.vstack([on_edges, at_vertices[:, 0]])
 
-    def edge_share(self, places: Places) -> Ints:
-        return 1 * (self.sides_at(places)[0] >= 0)
+    def edge_share(self, cell_points: CellPoints) -> Ints:
+        return 1 * (self.sides_at(cell_points)[0] >= 0)
 
-    def edge_motion(self, places: Places) -> Iterator[Block]:
-        for row, edge, indices, along, _ in self.network.find(places):
+    def edge_motion(self, cell_points: CellPoints) -> Iterator[Block]:
+        for row, edge, indices, along, _ in self.network.find(cell_points):
             columns, values = self._motion(edge, along, self.axes[row, 2])
             yield Block(indices, columns, values.view)
 
@@ -139,13 +139,13 @@ class CollocatedPanels(ExactPanels):
         parts = [values.reshape(len(along), 6, -1), bent[..., :1] * ends[0][1], bent[..., -1:] * ends[1][1]]
         return columns, np.concatenate(parts, axis=2) @ np.eye(len(columns))[index]
 
-    def tiles(self, rows: Ints) -> Tiles:
-        return self.network.tiles(rows, 2 * int(self.counts.max()))
+    def subcells(self, rows: Ints) -> Subcells:
+        return self.network.subcells(rows, 2 * int(self.counts.max()))
 
-    def hold_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
+    def side_support_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
         return self.network.along_sides(rows, sides, lambda edge: middles(self.counts[edge], ends=True))
 
-    def add_side_load(self, action: Action, row: int, side: int, ends: Floats, vector: Floats) -> None:
+    def add_side_load(self, action: PartLoad, row: int, side: int, ends: Floats, vector: Floats) -> None:
         assert action.intensity
         network = self.network
         for edge, first, last in network.covered(row, side, ends):

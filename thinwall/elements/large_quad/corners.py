@@ -11,7 +11,7 @@ import numpy as np
 from thinwall.arrays import reject, unit
 from thinwall.elements.large_quad.laws import STRETCHING, mapped
 from thinwall.elements.large_quad.network import Network
-from thinwall.elements.large_quad.restraints import Restraint
+from thinwall.elements.large_quad.restraints import EdgeConditions
 from thinwall.elements.large_quad.surroundings import Spot, Surroundings, points_of
 from thinwall.elements.protocol.locate import pairs_within
 
@@ -45,7 +45,9 @@ class Corner(NamedTuple):
 
 
 class Corners:
-    def __init__(self, network: Network, around: Surroundings, restraints: Sequence[Restraint], buckles: bool) -> None:
+    def __init__(
+        self, network: Network, around: Surroundings, restraints: Sequence[EdgeConditions], buckles: bool
+    ) -> None:
         self.buckles = buckles
         self.network, self.panels, self.restraints = network, network.panels, restraints
         panels = self.panels

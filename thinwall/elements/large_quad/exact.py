@@ -15,9 +15,10 @@ from thinwall.elements.large_quad.laws import BENDING, STRETCHING, Law
 from thinwall.elements.large_quad.loading import Division, Share
 from thinwall.elements.large_quad.network import Network
 from thinwall.elements.large_quad.sources import Source
+from thinwall.elements.protocol.capabilities import HasMembraneForces, LongSided, TakesFreeStrain
 from thinwall.elements.protocol.family import Context
-from thinwall.elements.protocol.loads import Action, Heat, Loading
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain
+from thinwall.elements.protocol.points import CellPoints
 
 FieldMap = Callable[[Law, Floats], Floats]
 _KEPT_BYTES = 80e6  # of tables, which motions, resultants and every load ask for at the same places
@@ -45,8 +46,7 @@ class Placed:
     matrix: Floats
 
 
-class ExactPanels(FlatPanels):
-    long_sides = True
+class ExactPanels(FlatPanels, LongSided, TakesFreeStrain, HasMembraneForces):
     problems: tuple[int, ...] = (STRETCHING, BENDING)  # those that a load can set to work
     placed: list[list[Placed]]  # by row and problem
     carriers: Mask  # the unknowns that take what is left over of a load's resultant
@@ -58,17 +58,17 @@ class ExactPanels(FlatPanels):
         self._kept = 0
 
     @abstractmethod
-    def edge_share(self, places: Places) -> Ints:
+    def edge_share(self, cell_points: CellPoints) -> Ints:
         """What the edges give of the motion at each place: 0 nothing, 1 all but the turn about the normal, 2 all."""
 
     @abstractmethod
-    def edge_motion(self, places: Places) -> Iterator[Block]: ...
+    def edge_motion(self, cell_points: CellPoints) -> Iterator[Block]: ...
 
     @abstractmethod
-    def add_side_load(self, action: Action, row: int, side: int, ends: Floats, vector: Floats) -> None:
+    def add_side_load(self, action: PartLoad, row: int, side: int, ends: Floats, vector: Floats) -> None:
         """A line load between two fractions of a side."""
 
-    def lumps(self, action: Action) -> Mask:
+    def lumps(self, action: PartLoad) -> Mask:
         """(problems, rows): where a load is taken as its lumped forces, without an exact solution."""
         return np.zeros((2, len(self.cells)), bool)
 
@@ -77,7 +77,9 @@ class ExactPanels(FlatPanels):
 
     def assemble(self, matrix: Callable[[int, Any], Floats]) -> Sparse:
         pieces = ((row, placed) for row, pair in enumerate(self.placed) for placed in pair)
-        return summed(((p.columns, p.matrix.T @ matrix(row, p.interior) @ p.matrix) for row, p in pieces), self.size)
+        return summed(
+            ((p.columns, p.matrix.T @ matrix(row, p.interior) @ p.matrix) for row, p in pieces), self.dof_count
+        )
 
     def table(self, interior: Any, local: Floats) -> Floats:
         """(FIELDS, places, functions)."""
@@ -89,58 +91,58 @@ class ExactPanels(FlatPanels):
             self._kept += self._tables[key].nbytes
         return self._tables[key]
 
-    def views(self, places: Places, which: FieldMap) -> Iterator[tuple[int, int, Ints, Floats]]:
+    def views(self, cell_points: CellPoints, which: FieldMap) -> Iterator[tuple[int, int, Ints, Floats]]:
         """Row, problem, indices of places, and the map from a table of fields to their components."""
-        from_edge = self.edge_share(places) if which is motion_map else 0
-        for key, chosen in grouped(3 * places.rows + from_edge):
+        from_edge = self.edge_share(cell_points) if which is motion_map else 0
+        for key, chosen in grouped(3 * cell_points.local_cells + from_edge):
             row, on = divmod(key, 3)
             for problem in range(2 - on):
                 yield row, problem, chosen, _field_map(which, self.laws[row][problem], self.axes[row].tobytes(), on)
 
-    def _operator(self, places: Places, which: FieldMap, count: int) -> BlockOperator:
+    def _operator(self, cell_points: CellPoints, which: FieldMap, count: int) -> BlockOperator:
         def values(interior: Any, chosen: Ints, matrix: Floats) -> Floats:
-            return matrix @ self.table(interior, places.local[chosen]).swapaxes(0, 1)
+            return matrix @ self.table(interior, cell_points.natural[chosen]).swapaxes(0, 1)
 
         blocks = []
-        for row, problem, chosen, matrix in self.views(places, which):
+        for row, problem, chosen, matrix in self.views(cell_points, which):
             placed = self.placed[row][problem]
             evaluate = partial(values, placed.interior, chosen, matrix)
             blocks.append(Block(chosen, placed.columns, evaluate, (placed.interior.shapes, placed.matrix), matrix))
-        return BlockOperator(blocks, (len(places), count), self.size)
+        return BlockOperator(blocks, (len(cell_points), count), self.dof_count)
 
-    def resultants(self, places: Places) -> BlockOperator:
-        return self._operator(places, resultant_map, len(self.fields))
+    def resultants(self, cell_points: CellPoints) -> BlockOperator:
+        return self._operator(cell_points, resultant_map, len(self.fields))
 
-    def membrane_forces(self, places: Places) -> BlockOperator:
-        operator = self.resultants(places)
+    def membrane_forces(self, cell_points: CellPoints) -> BlockOperator:
+        operator = self.resultants(cell_points)
         return replace(operator, blocks=[block for block in operator.blocks if block.is_seen(np.eye(3))])
 
-    def motion(self, places: Places) -> BlockOperator:
-        operator = self._operator(places, motion_map, 6)
-        operator.blocks.extend(self.edge_motion(places))
+    def motion(self, cell_points: CellPoints) -> BlockOperator:
+        operator = self._operator(cell_points, motion_map, 6)
+        operator.blocks.extend(self.edge_motion(cell_points))
         return operator
 
-    def load(self, action: Action) -> Loading:
+    def load(self, action: PartLoad) -> LoadVector:
         division, lumps, particular = Division(self, action), self.lumps(action), Clamped(self)
         forces = self.lumped(action, lumps)
         forces[division.side_points] = action.forces[division.side_points]
         acting = forces.any(axis=1)
-        vector = self.motion(action.places[acting]).adjoint(forces[acting])
+        vector = self.motion(action.cell_points[acting]).adjoint(forces[acting])
         for row, side, ends in division.side_lines:
             self.add_side_load(action, row, side, ends, vector)
         for row, share in division.shares.items():
             for problem in self.problems:
                 if not lumps[problem, row]:
                     self._add_share(row, problem, share, vector, particular)
-        return Loading(vector, particular if particular.pieces else None)
+        return LoadVector(vector, particular if particular.pieces else None)
 
-    def lumped(self, action: Action, lumps: Mask) -> Floats:
+    def lumped(self, action: PartLoad, lumps: Mask) -> Floats:
         """The parts of the lumped forces that are used."""
         if not lumps.any():
             return np.zeros_like(action.forces)
-        stretching, bending = lumps[:, action.places.rows] & (self.sides_at(action.places)[0] < 0)
+        stretching, bending = lumps[:, action.cell_points.local_cells] & (self.sides_at(action.cell_points)[0] < 0)
         used = np.column_stack([stretching, stretching, bending, bending, bending, stretching]).reshape(-1, 2, 3)
-        axes = self.axes[action.places.rows]
+        axes = self.axes[action.cell_points.local_cells]
         return ((action.forces.reshape(-1, 2, 3) @ axes.swapaxes(1, 2) * used) @ axes).reshape(-1, 6)
 
     def _add_share(self, row: int, problem: int, share: Share, vector: Floats, particular: "Clamped") -> None:
@@ -167,12 +169,12 @@ class ExactPanels(FlatPanels):
         carried = motions * self.carriers[placed.columns, None]
         return forces + (total[..., own] - forces @ motions) @ np.linalg.solve(motions.T @ carried, carried.T)
 
-    def heat(self, heat: Heat) -> Loading:
-        vector, particular = np.zeros(self.size), Clamped(self)
-        for row, strain, curvature in zip(heat.rows.tolist(), heat.strain, heat.curvature):
+    def free_strain_load(self, heat: PartStrain) -> LoadVector:
+        vector, particular = np.zeros(self.dof_count), Clamped(self)
+        for row, strain, curvature in zip(heat.local_cells.tolist(), heat.strain, heat.curvature):
             self._add_polynomial(row, STRETCHING, np.append(np.zeros(6), strain), vector, particular)
             self._add_polynomial(row, BENDING, np.append(np.zeros(3), -curvature), vector, particular)
-        return Loading(vector, particular)
+        return LoadVector(vector, particular)
 
 
 @dataclass
@@ -182,19 +184,19 @@ class Clamped:
     part: ExactPanels
     pieces: dict[tuple[int, int], tuple[Floats, list[Source]]] = field(default_factory=dict)
 
-    def motion(self, places: Places) -> Floats:
-        return self._values(places, motion_map, 6)
+    def motion(self, cell_points: CellPoints) -> Floats:
+        return self._values(cell_points, motion_map, 6)
 
-    def resultants(self, places: Places) -> Floats:
-        return self._values(places, resultant_map, len(self.part.fields))
+    def resultants(self, cell_points: CellPoints) -> Floats:
+        return self._values(cell_points, resultant_map, len(self.part.fields))
 
-    def _values(self, places: Places, which: FieldMap, count: int) -> Floats:
-        part, values = self.part, np.zeros((len(places), count))
-        if which is motion_map and (part.sides_at(places)[0] >= 0).all() and all(key[1] for key in self.pieces):
+    def _values(self, cell_points: CellPoints, which: FieldMap, count: int) -> Floats:
+        part, values = self.part, np.zeros((len(cell_points), count))
+        if which is motion_map and (part.sides_at(cell_points)[0] >= 0).all() and all(key[1] for key in self.pieces):
             return values  # as at most supports
-        for row, problem, chosen, matrix in part.views(places, which):
+        for row, problem, chosen, matrix in part.views(cell_points, which):
             if (row, problem) in self.pieces:
-                interior, local = part.placed[row][problem].interior, places.local[chosen]
+                interior, local = part.placed[row][problem].interior, cell_points.natural[chosen]
                 coefficients, sources = self.pieces[row, problem]
                 table = part.table(interior, local)[..., : len(coefficients)] @ coefficients
                 values[chosen] += (matrix @ sum((source.table(interior.points(local)) for source in sources), table)).T

@@ -14,7 +14,7 @@ from thinwall.elements.protocol.operators import cancelled
 class Block(NamedTuple):
     """Values at some places: `values()` (places, components, functions), times each of `factors`, times unknowns."""
 
-    places: Ints
+    cell_points: Ints
     columns: Ints
     values: Callable[[], Floats]
     factors: tuple[Floats, ...] = ()
@@ -39,25 +39,25 @@ class BlockOperator:
             if amounts.any():
                 for factor in reversed(block.factors):
                     amounts = factor @ amounts
-                result[block.places] += block.values() @ amounts
+                result[block.cell_points] += block.values() @ amounts
         return result
 
     def adjoint(self, weights: Floats) -> Floats:
         vector = np.zeros(self.size)
         for block in self.blocks:
-            if block.is_seen(weights[block.places]):
-                work = np.einsum("pc,pcf->f", weights[block.places], block.values()[:, : weights.shape[1]])
+            if block.is_seen(weights[block.cell_points]):
+                work = np.einsum("pc,pcf->f", weights[block.cell_points], block.values()[:, : weights.shape[1]])
                 vector[block.columns] += _times(work, block.factors)
         return vector
 
-    def rows(self, weights: Floats) -> Sparse:
+    def matrix(self, weights: Floats) -> Sparse:
         count = weights.shape[1]
 
         def entries() -> Iterator[tuple[Ints, Ints, Floats]]:
-            for block in (block for block in self.blocks if block.is_seen(weights[block.places])):
-                values = cancelled(weights[block.places], _times(block.values(), block.factors))
+            for block in (block for block in self.blocks if block.is_seen(weights[block.cell_points])):
+                values = cancelled(weights[block.cell_points], _times(block.values(), block.factors))
                 place, row, column = np.nonzero(values)
-                yield block.places[place] * count + row, block.columns[column], values[place, row, column]
+                yield block.cell_points[place] * count + row, block.columns[column], values[place, row, column]
 
         return _sparse(entries(), (self.shape[0] * count, self.size))
 

@@ -8,7 +8,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, Mask, dot, grouped, length, reject, unit
 from thinwall.elements.large_quad.laws import GRADIENT, THIRD, Law, law_of
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Drawing, Geometry, Places
+from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry
 from thinwall.model.errors import InputError
 from thinwall.model.frames import Frame, plate_axes
 from thinwall.model.mesh import Mesh
@@ -55,12 +55,12 @@ class FlatPanels(Part):
         """Where thin-plate fields are unbounded, they are taken this far off: Westergaard's radius for a point load."""
         return min(0.325 * self.depths[row], 0.02 * self.widths[row])
 
-    def geometry(self, places: Places) -> Geometry:
-        a, b, c, d = self.corners[places.rows].swapaxes(0, 1)
-        xi, eta = places.local[:, :1], places.local[:, 1:2]
+    def geometry(self, cell_points: CellPoints) -> Geometry:
+        a, b, c, d = self.corners[cell_points.local_cells].swapaxes(0, 1)
+        xi, eta = cell_points.natural[:, :1], cell_points.natural[:, 1:2]
         twist = a - b + c - d
         tangents = np.stack([b - a + eta * twist, d - a + xi * twist], axis=1)
-        return Geometry(a + xi * (b - a) + eta * tangents[:, 1], tangents, self.axes[places.rows])
+        return Geometry(a + xi * (b - a) + eta * tangents[:, 1], tangents, self.axes[cell_points.local_cells])
 
     def drawing(self) -> Drawing:
         across = np.clip((_DRAWN_PIECES / len(self.cells)) ** 0.5, 2, 24)
@@ -68,11 +68,11 @@ class FlatPanels(Part):
         shares = np.clip(extents / np.sqrt(extents.prod(axis=1, keepdims=True)), 0.5, 3)
         return Drawing.of_grids(np.arange(len(self.cells)), 2 * np.ceil(across * shares / 2).astype(int))
 
-    def sides_at(self, places: Places) -> tuple[Ints, Floats]:
+    def sides_at(self, cell_points: CellPoints) -> tuple[Ints, Floats]:
         """The side that each place is on, or -1, and the fraction along it."""
-        xi, eta = places.local[:, 0], places.local[:, 1]
+        xi, eta = cell_points.natural[:, 0], cell_points.natural[:, 1]
         on = np.stack([eta, 1 - xi, 1 - eta, xi]) <= 1e-14
-        on[1] |= on[2] & self.triangular[places.rows]
+        on[1] |= on[2] & self.triangular[cell_points.local_cells]
         side = on.argmax(axis=0)
         return np.where(on.any(axis=0), side, -1), np.choose(side, [xi, eta, 1 - xi, 1 - eta])
 

@@ -64,14 +64,14 @@ class Former:
             for (_, edge, sense), (start, end) in zip(loop, ends)
         ]
         poles, anchors = self._poles(row, problem, sides), self._anchors(row, problem)
-        places = [*(side.start for side in sides), *outline, core]
-        places += [pole.at for pole in poles] + [anchor.at for anchor in anchors]
+        cell_points = [*(side.start for side in sides), *outline, core]
+        cell_points += [pole.at for pole in poles] + [anchor.at for anchor in anchors]
         key = (
             law,
             tuple(side[2:] for side in sides),
             tuple(pole.exponent for pole in poles),
             tuple(anchor.action for anchor in anchors),
-            (np.round(np.array(places) / panels.mesh.size, 11) + 0.0).tobytes(),
+            (np.round(np.array(cell_points) / panels.mesh.size, 11) + 0.0).tobytes(),
             bool(self.with_bubbles[problem, row]) and self._bubble_counts(row, problem),
         )
         if key not in self.formed:

@@ -9,7 +9,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, gauss, grouped, length, unit
 from thinwall.elements.large_quad.flat import FlatPanels, area_of, bilinear, clipped
 from thinwall.elements.large_quad.sources import AreaSource, LineSource, PointSource, Source, linear_terms
-from thinwall.elements.protocol.loads import Action
+from thinwall.elements.protocol.loads import PartLoad
 
 _PIECES = 6  # a load that is not linear is taken as linear on this many pieces each way
 _SPECK = 2e-3  # a patch this much smaller than its panel is a point load: its closed form would lose its digits
@@ -45,7 +45,7 @@ def by_level(actions: Floats, size: float) -> list[tuple[int, int, Floats]]:
 class Division:
     """Sorts one action into `shares` by row, and what acts on the sides."""
 
-    def __init__(self, panels: FlatPanels, action: Action) -> None:
+    def __init__(self, panels: FlatPanels, action: PartLoad) -> None:
         self.panels, self.action = panels, action
         self.shares: dict[int, Share] = defaultdict(Share)
         self.side_points = np.zeros(0, int)  # indices into action.places
@@ -53,12 +53,12 @@ class Division:
         if action.dim == 0:
             self._points()
         elif action.dim == 1:
-            assert action.rows is not None and action.segments is not None
-            for row, ends in _joined(action.rows, action.segments, 1e-9 * panels.mesh.size):
+            assert action.local_cells is not None and action.segments is not None
+            for row, ends in _joined(action.local_cells, action.segments, 1e-9 * panels.mesh.size):
                 self._segment(row, panels.flattened(row, ends))
         else:
-            assert action.rows is not None
-            self._surfaces(action.rows)
+            assert action.local_cells is not None
+            self._surfaces(action.local_cells)
 
     def _local(self, rows: Ints | int, actions: Floats) -> Floats:
         return (actions.reshape(-1, 2, 3) @ self.panels.axes[rows].swapaxes(-1, -2)).reshape(-1, 6)
@@ -70,12 +70,12 @@ class Division:
         return self._local(row, values).reshape(*points.shape, 6)
 
     def _points(self) -> None:
-        places = self.action.places
-        inside = self.panels.sides_at(places)[0] < 0
+        cell_points = self.action.cell_points
+        inside = self.panels.sides_at(cell_points)[0] < 0
         self.side_points = np.flatnonzero(~inside)
         for k in np.flatnonzero(inside):
-            row = int(places.rows[k])
-            at = bilinear(self.panels.outlines[row], places.local[k : k + 1])[0]
+            row = int(cell_points.local_cells[k])
+            at = bilinear(self.panels.outlines[row], cell_points.natural[k : k + 1])[0]
             self._point(row, at, self._local(row, self.action.forces[k])[0])
 
     def _point(self, row: int, at: complex, action: Floats) -> None:

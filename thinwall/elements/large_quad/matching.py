@@ -30,8 +30,8 @@ _GAP_SHARES = (0.25, 0.5, 1.0)  # the last makes the work on any motion equal to
 
 def middles(count: int, ends: bool = False) -> Floats:
     """Of `count` equal pieces of 0 ≤ s ≤ 1; with `ends`, between 0 and 1."""
-    places = (np.arange(count) + 0.5) / count
-    return np.concatenate([[0], places, [1]]) if ends else places
+    cell_points = (np.arange(count) + 0.5) / count
+    return np.concatenate([[0], cell_points, [1]]) if ends else cell_points
 
 
 def interpolation(nodes: Floats, along: Floats) -> Floats:

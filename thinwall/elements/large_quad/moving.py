@@ -11,8 +11,8 @@ from thinwall.elements.large_quad.flat import bilinear, motion_map, resultant_ma
 from thinwall.elements.large_quad.laws import FIELDS, Law
 from thinwall.elements.large_quad.loading import by_level
 from thinwall.elements.large_quad.sources import PointSource
-from thinwall.elements.protocol.loads import Action
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.points import CellPoints
 
 _AT_ONCE = 96  # loads that share a quadrature round the panel, which is graded towards every one of them
 
@@ -41,17 +41,17 @@ class _Scattered:
         return table
 
 
-def influence(part: ExactPanels, loads: Action, shapes: Floats, read: Places, weights: Floats) -> Floats:
+def influence(part: ExactPanels, loads: PartLoad, shapes: Floats, read: CellPoints, weights: Floats) -> Floats:
     """(loads, k): each load's work on `shapes` (size, k), plus `weights` times its own fields at the places `read`."""
-    inside, lumps = part.sides_at(loads.places)[0] < 0, part.lumps(loads)
+    inside, lumps = part.sides_at(loads.cell_points)[0] < 0, part.lumps(loads)
     forces = np.where(inside[:, None], part.lumped(loads, lumps), loads.forces)
     acting, values = forces.any(axis=1), np.zeros((len(forces), shapes.shape[1]))
-    values[acting] = (forces[acting, None] @ part.motion(loads.places[acting]).apply(shapes))[:, 0]
+    values[acting] = (forces[acting, None] @ part.motion(loads.cell_points[acting]).apply(shapes))[:, 0]
     inner = np.flatnonzero(inside)
-    for row, indices in grouped(loads.places.rows[inner]):
-        seen = (read.rows == row) & weights.any(axis=(1, 2))
+    for row, indices in grouped(loads.cell_points.local_cells[inner]):
+        seen = (read.local_cells == row) & weights.any(axis=(1, 2))
         panel = _Panel(part, row, shapes, read[seen], weights[seen])
-        at = bilinear(part.outlines[row], loads.places.local[inner[indices]])
+        at = bilinear(part.outlines[row], loads.cell_points.natural[inner[indices]])
         actions = (loads.forces[inner[indices]].reshape(-1, 2, 3) @ part.axes[row].T).reshape(-1, 6)
         for problem, level, amounts in by_level(actions, part.sizes[row]):
             if problem in part.problems and not lumps[problem, row]:
@@ -75,7 +75,7 @@ class _Panel:
     part: ExactPanels
     row: int
     shapes: Floats
-    read: Places
+    read: CellPoints
     weights: Floats  # (read, ux..rz then the resultants, k)
 
     def answers(self, problem: int, sources: _Scattered) -> Floats:
@@ -95,7 +95,7 @@ class _Panel:
             if len(used := np.flatnonzero(weights.any(axis=(1, 2)))):
                 for _, own, chosen, matrix in self.part.views(self.read[used], which):
                     if own == problem:
-                        yield self.read.local[used[chosen]], matrix.T @ weights[used[chosen]]
+                        yield self.read.natural[used[chosen]], matrix.T @ weights[used[chosen]]
 
 
 def _totals(sources: _Scattered) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, dot, grouped, length, reject, unit
 from thinwall.elements.large_quad.flat import FlatPanels
 from thinwall.elements.protocol.locate import SNAP, pairs_within
-from thinwall.elements.protocol.points import Places, Tiles
+from thinwall.elements.protocol.points import CellPoints, Subcells
 
 _COPLANAR = 1e-5  # radians
 
@@ -126,11 +126,11 @@ class Network:
         for k, (edge, sense) in enumerate(edges):
             yield edge, sense, ends[k] / ends[-1], ends[k + 1] / ends[-1]
 
-    def find(self, places: Places) -> Iterator[OnEdge]:
+    def find(self, cell_points: CellPoints) -> Iterator[OnEdge]:
         """Those places that are on sides, by edge."""
-        sides, along = self.panels.sides_at(places)
+        sides, along = self.panels.sides_at(cell_points)
         on = np.flatnonzero(sides >= 0)
-        for key, chosen in grouped(4 * places.rows[on] + sides[on]):
+        for key, chosen in grouped(4 * cell_points.local_cells[on] + sides[on]):
             row, side = divmod(key, 4)
             stretches, indices = list(self.stretches(row, side)), on[chosen]
             at = along[indices]
@@ -157,17 +157,17 @@ class Network:
                 index += [k] * len(on_edge(edge))
         return np.array(index, int), np.array(along)
 
-    def tiles(self, rows: Ints, gauss_points: int) -> Tiles:
+    def subcells(self, rows: Ints, gauss_points: int) -> Subcells:
         """Panels are cut right across wherever their sides are."""
         if all(len(self.loops[row]) == 4 - self.panels.triangular[row] for row in rows):
-            return Tiles.whole(rows, gauss_points)
+            return Subcells.whole(rows, gauss_points)
         boxes = []
         for row in rows:
             cuts = [[high if side < 2 else 1 - high for *_, high in self.stretches(row, side)] for side in range(4)]
             xi, eta = (np.unique(np.round([0, 1, *cuts[k], *cuts[k + 2]], 12)) for k in range(2))
             boxes += [(row, xi[i], eta[j], xi[i + 1], eta[j + 1]) for i, j in np.ndindex(len(xi) - 1, len(eta) - 1)]
         table = np.array(boxes)
-        return Tiles(
+        return Subcells(
             table[:, 0].astype(int), table[:, 1:3], table[:, 3:], np.ones(len(table), int), (gauss_points,) * 2
         )
 

@@ -33,7 +33,7 @@ def default_order(panels: int) -> int:
 class Plan:
     def __init__(self, context: Context, network: Network) -> None:
         self.network, self.panels = network, network.panels
-        self.around, self.buckles = survey(context, network), context.model.analysis.type == "buckling"
+        self.around, self.buckles = survey(context, network), context.needs.geometric_stiffness
         cut_edges(network, self.around)
         self._warn_of_uncut(context.notes)
         # Where nothing stretches the plate, its stretching keeps the lowest order.
@@ -73,12 +73,12 @@ class Plan:
         slenderness = np.maximum(panels.spans / panels.widths[:, None] / 2, 1)
         degrees = np.floor(np.array(orders)[panels.section_of, None] * slenderness**0.4 + 0.1)
         waves = np.zeros(len(panels.cells))  # radians per length
-        if context.model.analysis.type != "static":
+        if not context.needs.only_statics:
             waves = np.pi / panels.widths
         if context.half_waves is not None:
             waves = np.maximum(waves, np.pi / context.half_waves[panels.cells])
         for by, rows in self.around.surfaces:
-            springs = max(getattr(by, "stiffness", {}).values(), default=0)
+            springs = by.stiffest()
             decay = [1.5 * (springs / panels.laws[row][BENDING].modulus) ** 0.25 for row in rows]
             waves[rows] = np.maximum(waves[rows], decay)
             if springs and (waves[rows] * panels.sizes[rows]).max() > 2 * _MOST_DEGREE:

@@ -9,14 +9,13 @@ import numpy as np
 from thinwall.arrays import Floats, grouped
 from thinwall.elements.large_quad.network import Network
 from thinwall.elements.large_quad.surroundings import Spot, Surroundings, held_directions, points_of
-from thinwall.model.loads import Displacement
 
 _MOST_CUTS = 4  # for the loads on one edge; three times as many for sharp ones
 _ROOM = (0.002, 0.01, 0.05)  # the shortest part of an edge that a point, a line and a patch may cut off
 
 
 @dataclass
-class Restraint:
+class EdgeConditions:
     """What acts on an edge's four motions: along it, across it in its first panel, normal to that, and the turn."""
 
     held: set[int] = field(default_factory=set)  # rigidly, wholly or in part
@@ -52,18 +51,18 @@ def cut_edges(network: Network, around: Surroundings) -> None:
         spot = spots[index]
         if spot.holds or len(cuts[edge]) < _MOST_CUTS * (3 if is_sharp(spot, network, edge) else 1):
             add(edge, along, _ROOM[spot.spread] * network.lengths[edge])
-    pairs = np.reshape([(edge, along) for edge, places in cuts.items() for along in places], (-1, 2))
+    pairs = np.reshape([(edge, along) for edge, cell_points in cuts.items() for along in cell_points], (-1, 2))
     network.cut(pairs[:, 0].astype(int), pairs[:, 1])
 
 
-def find_restraints(network: Network, around: Surroundings, axes: Floats) -> list[Restraint]:
+def find_restraints(network: Network, around: Surroundings, axes: Floats) -> list[EdgeConditions]:
     """For each edge, given its axes."""
-    restraints = [Restraint() for _ in network.edges]
+    restraints = [EdgeConditions() for _ in network.edges]
     acting = [(by, set(network.overlaps(segments)[0].tolist())) for by, segments in around.lines]
     acting += [(by, {edge for row in rows for _, edge, _ in network.loops[row]}) for by, rows in around.surfaces]
     for by, edges in acting:
-        rigid = not getattr(by, "stiffness", None)
-        token = "join" if by is None else "held" if rigid and not isinstance(by, Displacement) else id(by)
+        rigid = by is None or not by.elastic
+        token = "join" if by is None else "held" if rigid and not by.imposed else id(by)
         for edge in edges:
             acts = np.ones(4, bool)
             if by is not None:

@@ -159,16 +159,16 @@ class Sheet:
         return np.vstack([strained, moved]), gaps - rigid @ moved
 
     def _rule(self, side: Side, sources: Sequence[Source]) -> Rule:
-        places = [*side.first.singularities, *side.second.singularities]
+        cell_points = [*side.first.singularities, *side.second.singularities]
         for root in self.law.roots if self.poles or sources else ():
             span = complex(mapped(side.end - side.start, root))
             for at in {pole.at for pole in self.poles}:
-                places.append(1 if at == side.end else complex(mapped(at - side.start, root)) / span)
+                cell_points.append(1 if at == side.end else complex(mapped(at - side.start, root)) / span)
             for source in sources:
                 points, stop = source.singularities
                 near = mapped(points - side.start, root) / span
-                places += (near.real + 1j * np.maximum(abs(near.imag), stop / abs(span))).tolist()
-        return edge_rule(max(self.solutions.degree, side.first.degree + 1), places)
+                cell_points += (near.real + 1j * np.maximum(abs(near.imag), stop / abs(span))).tolist()
+        return edge_rule(max(self.solutions.degree, side.first.degree + 1), cell_points)
 
     def _outline(self, sources: Sequence[Source] = ()) -> Outline:
         rules = [self._rule(side, sources) for side in self.sides]
@@ -182,7 +182,7 @@ class Sheet:
         frame, deflection = self._frame(rules, len(weights))
         frame[-1] = weights @ deflection / weights.sum()
         return Outline(
-            ends=np.where(late, ends, starts),
+            ends=np.asarray(np.where(late, ends, starts)),
             offsets=np.where(late, -rest, along) * spans,
             directions=spans / abs(spans),
             senses=senses.real,

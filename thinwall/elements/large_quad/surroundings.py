@@ -8,10 +8,17 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, Mask, dot, grouped, length, reject, unit
 from thinwall.elements.large_quad.flat import FlatPanels, area_of, clipped
 from thinwall.elements.large_quad.network import Network
-from thinwall.elements.protocol.family import Context, Loaded
-from thinwall.model.frames import Frame, axes_of
-from thinwall.model.loads import Displacement, Gravity, LineLoad, Load, PointLoad, SurfaceLoad, Temperature
-from thinwall.model.supports import CYLINDRICAL, GLOBAL, Support
+from thinwall.elements.protocol.family import AppliedLoad, Context
+from thinwall.model.effects import (
+    AT_POINTS,
+    OVER_SURFACES,
+    Effect,
+    Forces,
+    FreeStrain,
+    ImposedMotion,
+    Weight,
+)
+from thinwall.model.fixity import Fixity
 
 _NONE, _ALL = np.zeros((0, 3)), np.eye(3)
 
@@ -43,44 +50,35 @@ def _parts(vectors: Floats, normal: Floats) -> tuple[bool, bool]:
     return bool((length(reject(directions, normal)) > 1e-9).any()), bool((abs(directions @ normal) > 1e-9).any())
 
 
-def held_directions(
-    by: Support | Displacement, point: Floats, normal: Floats, tangent: Floats
-) -> tuple[Floats, Floats]:
+def held_directions(by: Fixity, point: Floats, normal: Floats, tangent: Floats) -> tuple[Floats, Floats]:
     """The directions (k, 3) of the displacements and of the rotations that a support acts on."""
-    if isinstance(by, Support) and by.type:
-        if by.normal is not None:
-            return unit([by.normal]), np.cross(unit(by.normal), _ALL)
-        if by.type in ("clamped", "pinned"):
-            return _ALL, _ALL if by.type == "clamped" else _NONE
-        return np.array([normal] if by.type == "simple" else [normal, tangent]), _NONE
-    names = [*by.fix, *by.stiffness] if isinstance(by, Support) else list(by.values)
-    chosen = np.isin(CYLINDRICAL if by.frame else GLOBAL, names)
-    axes = axes_of(by.frame, point[None])[0]
-    return axes[chosen[:3]], axes[chosen[3:]]
+    if by.follows_edge:
+        return np.array([normal, tangent] if by.holds_along_edge else [normal]), _NONE
+    return by.translations(point[None])[0], by.rotations(point[None])[0]
 
 
 @dataclass
 class Surroundings:
     spots: list[Spot] = field(default_factory=list)
     # Segments (k, 2, 3) along which a support acts; None stands for the cells of other families.
-    lines: list[tuple[Support | Displacement | None, Floats]] = field(default_factory=list)
-    surfaces: list[tuple[Support | Displacement, Ints]] = field(default_factory=list)  # the rows that each holds
+    lines: list[tuple[Fixity | None, Floats]] = field(default_factory=list)
+    surfaces: list[tuple[Fixity, Ints]] = field(default_factory=list)  # the rows that each holds
     heated: list[Ints] = field(default_factory=list)  # the rows of each temperature load
 
 
 def survey(context: Context, network: Network) -> Surroundings:
     panels, mesh, found = network.panels, context.mesh, Surroundings()
-    for held in context.held:
+    for held in context.restraints:
         for point, row in _on_panels(panels, held.points):
             normal = panels.axes[row, 2]
-            found.spots.append(Spot(point, *held_directions(held.by, point, normal, normal), holds=True))
-        found.lines.append((held.by, mesh.points[mesh.corners(1)[held.selection.cells[1]]]))
+            found.spots.append(Spot(point, *held_directions(held.fixity, point, normal, normal), holds=True))
+        found.lines.append((held.fixity, mesh.points[mesh.corners(1)[held.selection.cells[1]]]))
         if len(rows := np.flatnonzero(np.isin(panels.cells, held.selection.cells[2]))):
-            found.surfaces.append((held.by, rows))
-    for loaded in context.loaded:
+            found.surfaces.append((held.fixity, rows))
+    for loaded in context.forces:
         found.spots += _load_spots(loaded, network)
-        if isinstance(loaded.load, Temperature):
-            found.heated.append(np.flatnonzero(np.isin(panels.cells, loaded.selection.cells[2])))
+    for strain in context.free_strains:
+        found.heated.append(np.flatnonzero(np.isin(panels.cells, strain.selection.cells[2])))
     _add_neighbours(context, network, found)
     return found
 
@@ -94,7 +92,7 @@ def supported_surfaces(panels: FlatPanels, around: Surroundings) -> tuple[Mask, 
             shifts, turns = held_directions(by, point, normal, normal)
             acts = [level is not None for level in Spot(point, shifts, reject(turns, normal)).levels(normal)]
             supported[:, row] |= acts
-            held[:, row] |= np.logical_and(acts, not getattr(by, "stiffness", None))
+            held[:, row] |= np.logical_and(acts, not by.elastic)
     return supported, held
 
 
@@ -103,65 +101,64 @@ def is_only_bent(context: Context, panels: FlatPanels) -> bool:
     normal, point = panels.axes[0, 2], panels.origins[0]
     alone = sum((of >= 0).sum() for of in context.section_of) == len(panels.cells)
     flat = abs((panels.corners - point) @ normal).max() <= 1e-12 * panels.mesh.size
-    if not (alone and flat and context.loaded and context.model.analysis.type == "static"):
+    if not (alone and flat and context.loads and context.needs.only_statics):
         return False
-    for held in context.held:
-        if held.by.frame:
+    for held in context.restraints:
+        if held.fixity.frame:
             return False
-        for direction in np.vstack(held_directions(held.by, point, normal, panels.axes[0, 0])):
+        for direction in np.vstack(held_directions(held.fixity, point, normal, panels.axes[0, 0])):
             if all(_parts(direction[None], normal)):
                 return False
-    return not any(_stretches(load, point, normal) for load in context.model.loads)
+    effects = (effect for load in context.model.loads for effect in load.effects())
+    return not any(_stretches(effect, point, normal) for effect in effects)
 
 
-def _stretches(load: Load, point: Floats, normal: Floats) -> bool:
-    if isinstance(load, Temperature):
-        return bool(load.change)
-    if getattr(load, "frame", None):
-        return True
-    if isinstance(load, Displacement):
-        forces, moments = held_directions(load, point, normal, normal)
-    else:
-        forces = _directions(load.acceleration if isinstance(load, Gravity) else getattr(load, "force", None), None)
-        moments = _directions(getattr(load, "moment", None), None)
+def _stretches(effect: Effect, point: Floats, normal: Floats) -> bool:
+    match effect:
+        case FreeStrain():
+            return bool(effect.uniform)
+        case Weight():
+            forces, moments = np.array([effect.acceleration]), _NONE
+        case Forces():
+            forces, moments = effect.force_directions, effect.moment_directions
+        case ImposedMotion() if not effect.fixity.frame:
+            forces, moments = held_directions(effect.fixity, point, normal, normal)
+        case _:
+            return True
     return Spot(point, forces, moments).levels(normal)[0] is not None
 
 
 def _on_panels(panels: FlatPanels, points: Floats) -> Iterator[tuple[Floats, int]]:
     """Those of the points that are on a panel, moved into its plane, each with that panel."""
     if len(points):
-        hits = panels.locate(points, np.arange(len(panels.cells)))
-        hits = hits[hits.distance <= panels.reach[hits.places.rows]]
-        moved = panels.geometry(hits.places).points
-        for _, indices in grouped(hits.point):
-            best = indices[hits.distance[indices].argmin()]
-            yield moved[best], int(hits.places.rows[best])
+        projections = panels.locate(points, np.arange(len(panels.cells)))
+        projections = projections[projections.distance <= panels.reach[projections.cell_points.local_cells]]
+        moved = panels.geometry(projections.cell_points).points
+        for _, indices in grouped(projections.point):
+            best = indices[projections.distance[indices].argmin()]
+            yield moved[best], int(projections.cell_points.local_cells[best])
 
 
-def _directions(vector: object, frame: Frame | None) -> Floats:
-    return _NONE if vector is None else _ALL if frame else np.array([vector], float)
-
-
-def _load_spots(loaded: Loaded, network: Network) -> Iterator[Spot]:
-    load, panels = loaded.load, network.panels
-    if isinstance(load, PointLoad | LineLoad):
-        spot = Spot(np.zeros(3), _directions(load.force, load.frame), _directions(load.moment, load.frame))
-        points = loaded.points if isinstance(load, PointLoad) else _line_breaks(loaded, load, network)
+def _load_spots(loaded: AppliedLoad[Forces], network: Network) -> Iterator[Spot]:
+    load, panels = loaded.effect, network.panels
+    if load.dim != OVER_SURFACES:
+        spot = Spot(np.zeros(3), load.force_directions, load.moment_directions)
+        points = loaded.points if load.dim == AT_POINTS else _line_breaks(loaded, load, network)
         for point, _ in _on_panels(panels, points):
-            yield replace(spot, point=point, spread=int(isinstance(load, LineLoad)))
-    elif isinstance(load, SurfaceLoad) and load.within:
+            yield replace(spot, point=point, spread=load.dim)
+    elif load.within:
         box = np.array([load.within.min, load.within.max])
         touched = ((panels.corners.max(axis=1) >= box[0]) & (panels.corners.min(axis=1) <= box[1])).all(axis=1)
         for row in np.flatnonzero(np.isin(panels.cells, loaded.selection.cells[2]) & touched).tolist():
             patch = clipped(panels.corners[row], box, 1e-9 * panels.mesh.size)
             if len(patch) > 2 and (area := area_of(panels.flattened(row, patch))) > 0:
-                forces = _directions(load.force, load.frame) if load.force else panels.axes[row, 2:]
-                radius = max(area**0.5, length(np.ptp(patch, axis=0)) / 2) / 2
+                forces = load.force_directions if load.force else panels.axes[row, 2:]
+                radius = float(max(area**0.5, length(np.ptp(patch, axis=0)) / 2) / 2)
                 yield Spot(patch.mean(axis=0), forces, _NONE, 2, radius)
                 yield from (Spot(corner, forces, _NONE, 2) for corner in patch[network.on_edges(patch)[0]])
 
 
-def _line_breaks(loaded: Loaded, load: LineLoad, network: Network) -> Floats:
+def _line_breaks(loaded: AppliedLoad[Forces], load: Forces, network: Network) -> Floats:
     """Where a line load ends, turns a corner or crosses an edge."""
     mesh = network.panels.mesh
     segments = mesh.points[mesh.corners(1)[loaded.selection.cells[1]]]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from thinwall.arrays import Floats, Ints
-from thinwall.elements.protocol.points import Places, Tiles
+from thinwall.elements.protocol.points import CellPoints, Subcells
 
 
 @dataclass(frozen=True)
-class Action:
+class PartLoad:
     """One load on one part, in global axes.
 
     It is given twice: as equivalent forces at quadrature places, which is all that most families need, and as a
@@ -17,46 +17,46 @@ class Action:
     """
 
     dim: int  # 0 for point loads, 1 along curves, 2 over surfaces
-    places: Places
+    cell_points: CellPoints
     points: Floats  # (places, 3)
     forces: Floats  # (places, fx..mz)
     intensity: Callable[[Ints, Floats], Floats] | None = None  # (rows, points) to (points, fx..mz) per length or area
-    rows: Ints | None = None  # the loaded cells (dim 2), or the cell of each segment (dim 1)
+    local_cells: Ints | None = None  # the loaded cells (dim 2), or the cell of each segment (dim 1)
     segments: Floats | None = None  # dim 1: the ends (segments, 2, 3) of the loaded pieces, each within one cell
     box: Floats | None = None  # dim 2: only what lies between these corners (2, 3) is loaded
-    on_tiles: "Callable[[Tiles], Action] | None" = None  # dim 2: the same load, integrated on other tiles
+    on_subcells: "Callable[[Subcells], PartLoad] | None" = None  # dim 2: the same load, integrated on other tiles
 
 
 @dataclass(frozen=True)
-class Heat:
+class PartStrain:
     """A temperature load on some cells of one part."""
 
-    rows: Ints
+    local_cells: Ints
     strain: Floats  # the free expansion of each cell
     curvature: Floats  # its gradient along the cell's normal, or along local z in a member
 
 
-class Particular(Protocol):
+class ParticularSolution(Protocol):
     """What a load adds to a part's fields when all the part's unknowns are zero."""
 
-    def motion(self, places: Places) -> Floats:
+    def motion(self, cell_points: CellPoints) -> Floats:
         """(places, ux..rz)."""
 
-    def resultants(self, places: Places) -> Floats:
+    def resultants(self, cell_points: CellPoints) -> Floats:
         """(places, Part.fields)."""
 
 
 @dataclass(frozen=True)
-class Loading:
+class LoadVector:
     """A part's answer to a load."""
 
     vector: Floats
-    particular: Particular | None = None
+    particular: ParticularSolution | None = None
 
 
 @dataclass(frozen=True)
 class State:
     """One static solution on one part."""
 
-    unknowns: Floats
-    particulars: Sequence[tuple[float, Particular]] = ()  # each with its factor
+    dof_values: Floats
+    particulars: Sequence[tuple[float, ParticularSolution]] = ()  # each with its factor

@@ -7,38 +7,38 @@ from typing import Any
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, dot, length
-from thinwall.elements.protocol.points import Geometry, Places
+from thinwall.elements.protocol.points import CellPoints, Geometry
 
 SNAP = 2e-5  # of the model's size: typed coordinates are rounded, and a point this near a side is meant to be on it
 _BRUTE_FORCE_PAIRS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Hits:
+class Projections:
     """Places near some points. A point may have several, or none."""
 
     point: Ints
-    places: Places
+    cell_points: CellPoints
     distance: Floats
 
-    def __getitem__(self, which: Any) -> "Hits":
-        return Hits(self.point[which], self.places[which], self.distance[which])
+    def __getitem__(self, which: Any) -> "Projections":
+        return Projections(self.point[which], self.cell_points[which], self.distance[which])
 
 
-def nearest_places(
-    geometry: Callable[[Places], Geometry], rows: Ints, corners: Floats, reach: Floats, points: Floats, size: float
-) -> Hits:
+def nearest_cell_points(
+    geometry: Callable[[CellPoints], Geometry], rows: Ints, corners: Floats, reach: Floats, points: Floats, size: float
+) -> Projections:
     """Project each point on each cell (corners: cells, 2 or 4, 3) that could lie within `reach` of it."""
     centres = corners.mean(axis=1)
     radii = 1.2 * length(corners - centres[:, None]).max(axis=1) + reach
     point, cell = pairs_within(points, centres, radii)
     dim = corners.shape[1] // 2
-    places = Places.at(rows[cell], 0.5, 0.5 * (dim - 1))
+    cell_points = CellPoints.at(rows[cell], 0.5, 0.5 * (dim - 1))
     if not len(point):
-        return Hits(point, places, np.zeros(0))
-    local, targets = places.local[:, :dim], points[point]
+        return Projections(point, cell_points, np.zeros(0))
+    local, targets = cell_points.natural[:, :dim], points[point]
     for _ in range(25):
-        shape = geometry(places)
+        shape = geometry(cell_points)
         step = _step(local, shape.tangents, targets - shape.points)
         moved = np.clip(local + step, 0, 1)
         change = abs(moved - local).max(axis=1)
@@ -46,10 +46,10 @@ def nearest_places(
         # Far cells need not converge: they only have to stay far.
         if (change[length(targets - shape.points) < reach[cell] + 2 * change * radii[cell]] < 1e-7).all():
             break
-    shape = geometry(places)
+    shape = geometry(cell_points)
     margin = np.minimum(SNAP * size / np.maximum(length(shape.tangents), 1e-300), 1e-3)
     local[:] = np.where(local < margin, 0, np.where(local > 1 - margin, 1, local))
-    return Hits(point, places, length(targets - shape.points))
+    return Projections(point, cell_points, length(targets - shape.points))
 
 
 def _step(local: Floats, tangents: Floats, gap: Floats) -> Floats:

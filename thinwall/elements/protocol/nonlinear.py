@@ -19,27 +19,28 @@ from typing import Any
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, Sparse
-from thinwall.elements.common.rotations import nearest_rotation_vector, rotation_matrix
-from thinwall.elements.protocol.loads import Action, Heat
+from thinwall.elements.protocol.capabilities import SharesNodalDofs
+from thinwall.elements.protocol.loads import PartLoad, PartStrain
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
+from thinwall.linalg.rotations import nearest_rotation_vector, rotation_matrix
 
 
 @dataclass(frozen=True)
-class Setting:
+class PathSetting:
     """What stays the same along the whole path."""
 
     large: bool = True  # False for geometry = "linear": small strains and rotations, and every unknown adds
     imperfection: Floats | None = None  # the part's unknowns of a small, stress-free change of its shape
-    actions: Sequence[Action] = ()  # the loads at a factor of 1
-    heats: Sequence[Heat] = ()  # likewise; a part that cannot follow them raises `lacks`
+    forces: Sequence[PartLoad] = ()  # the loads at a factor of 1
+    free_strains: Sequence[PartStrain] = ()  # likewise; a part that cannot follow them raises `lacks`
 
 
 @dataclass(frozen=True)
 class Configuration:
     """A deformed state, measured from the imperfect shape."""
 
-    unknowns: Floats  # a node's three rotations hold its rotation vector, which counts whole turns
+    dof_values: Floats  # a node's three rotations hold its rotation vector, which counts whole turns
     rotations: Floats  # (nodes, 3, 3), one for each row of `turning`: from the stress-free state to this one
     factor: float = 0.0  # on the loads
 
@@ -48,7 +49,7 @@ class Configuration:
         return Configuration(np.zeros(size), np.tile(np.eye(3), (len(turning), 1, 1)))
 
     def moved(self, increment: Floats, turning: Ints, more_load: float = 0.0) -> "Configuration":
-        unknowns, rotations = self.unknowns + increment, self.rotations
+        unknowns, rotations = self.dof_values + increment, self.rotations
         if len(turning):
             rotations = rotation_matrix(increment[turning]) @ rotations
             unknowns[turning] = nearest_rotation_vector(rotations, unknowns[turning])
@@ -67,31 +68,31 @@ class Response:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Foreseeing(Response):
+class PredictingResponse(Response):
     """A response that can also give what `Deformable.foreseen_tangent` needs. Stresses are in the part's own form."""
 
     tangent_with: Callable[[Any], Sparse]  # the tangent under given stresses
-    foresee: Callable[[Floats], Any]  # the stresses after an increment, to first order
+    predict_stresses: Callable[[Floats], Any]  # the stresses after an increment, to first order
 
 
 class Deformable(ABC):
-    """One part under one `Setting`. A history of None is the virgin state."""
+    """One part under one `PathSetting`. A history of None is the virgin state."""
 
-    def __init__(self, part: Part, setting: Setting) -> None:
+    def __init__(self, part: Part, setting: PathSetting) -> None:
         self.part, self.setting = part, setting
 
     @cached_property
-    def turning(self) -> Ints:
+    def rotation_dofs(self) -> Ints:
         """(nodes, 3): the unknowns that are finite rotations. By default the nodal rx, ry, rz, in their order."""
-        components = self.part.components
-        if components is None or not self.setting.large:
+        if not isinstance(self.part, SharesNodalDofs) or not self.setting.large:
             return np.zeros((0, 3), int)
+        components = self.part.dof_components
         return np.column_stack([np.flatnonzero(components == component) for component in (3, 4, 5)])
 
     @cached_property
     def fixed_load(self) -> Floats:
         """The part of the load vector that never changes: all of it, where `motion` is linear in the unknowns."""
-        return sum((self.part.load(action).vector for action in self.setting.actions), np.zeros(self.part.size))
+        return sum((self.part.load(action).vector for action in self.setting.forces), np.zeros(self.part.dof_count))
 
     @abstractmethod
     def respond(self, configuration: Configuration, history: Any) -> Response:
@@ -100,24 +101,24 @@ class Deformable(ABC):
         Raise ArithmeticError where the configuration makes no sense: the step is then cut.
         """
 
-    def foreseen_tangent(self, response: Response, earlier: Response, increment: Floats) -> Sparse | Floats:
+    def predicted_tangent(self, response: Response, earlier: Response, increment: Floats) -> Sparse | Floats:
         """The tangent of `response`, but with the stresses that `earlier` foresaw, to first order, after `increment`.
 
         A slender member that turns in straight increments is stretched by them. The false tension spoils the true
         tangent, and this one converges in far fewer iterations (Newton's method with mixed integration points).
         """
-        if isinstance(response, Foreseeing) and isinstance(earlier, Foreseeing):
-            return response.tangent_with(earlier.foresee(increment))
+        if isinstance(response, PredictingResponse) and isinstance(earlier, PredictingResponse):
+            return response.tangent_with(earlier.predict_stresses(increment))
         return response.tangent()
 
     @property
-    def foresees(self) -> bool:
-        """Whether its responses are `Foreseeing`, and worth asking for that tangent."""
+    def predicts_stresses(self) -> bool:
+        """Whether its responses are `PredictingResponse`, and worth asking for that tangent."""
         return False
 
-    def motion(self, configuration: Configuration, places: Places) -> Floats:
+    def motion(self, configuration: Configuration, cell_points: CellPoints) -> Floats:
         """(places, ux..rz), from the imperfect shape; rx..rz are a rotation vector."""
-        return self.part.motion(places).apply(configuration.unknowns[:, None])[..., 0]
+        return self.part.motion(cell_points).apply(configuration.dof_values[:, None])[..., 0]
 
     @property
     def moves_linearly(self) -> bool:
@@ -125,10 +126,10 @@ class Deformable(ABC):
         return type(self).motion is Deformable.motion
 
     @abstractmethod
-    def resultants(self, configuration: Configuration, history: Any, places: Places) -> Floats:
+    def resultants(self, configuration: Configuration, history: Any, cell_points: CellPoints) -> Floats:
         """(places, Part.fields), in axes that have turned with the material. `history` is this state's own."""
 
-    def extras(self, configuration: Configuration, history: Any, places: Places) -> dict[str, Floats]:
+    def extras(self, configuration: Configuration, history: Any, cell_points: CellPoints) -> dict[str, Floats]:
         """More fields (places,) by name, such as "plastic_strain". A "von_mises" here replaces the elastic one."""
         return {}
 
@@ -141,4 +142,4 @@ class NonlinearPart(Part):
     """A part that the nonlinear analysis takes. Any other is refused."""
 
     @abstractmethod
-    def deformable(self, setting: Setting) -> Deformable: ...
+    def deformable(self, setting: PathSetting) -> Deformable: ...

@@ -18,7 +18,7 @@ class Operator(Protocol):
     def adjoint(self, weights: Floats) -> Floats:
         """(places, leading components) to (unknowns,): the load vector of forces at the places."""
 
-    def rows(self, weights: Floats) -> Sparse:
+    def matrix(self, weights: Floats) -> Sparse:
         """The sparse matrix (places × k, unknowns) of k combinations (places, k, components) at each place."""
 
 
@@ -27,21 +27,21 @@ class LocalOperator:
     """An operator in which each place depends on a few unknowns. An index of -1 stands for none."""
 
     values: Floats  # (places, components, width)
-    columns: Ints  # (places, width)
-    size: int
+    dofs: Ints  # (places, width)
+    dof_count: int
 
     def apply(self, unknowns: Floats) -> Floats:
-        return self.values @ (unknowns[self.columns] * (self.columns >= 0)[..., None])
+        return self.values @ (unknowns[self.dofs] * (self.dofs >= 0)[..., None])
 
     def adjoint(self, weights: Floats) -> Floats:
         terms = (weights[:, None] @ self.values[:, : weights.shape[1]])[:, 0]
-        return np.bincount(self.columns.ravel() + 1, terms.ravel(), self.size + 1)[1:]
+        return np.bincount(self.dofs.ravel() + 1, terms.ravel(), self.dof_count + 1)[1:]
 
-    def rows(self, weights: Floats) -> Sparse:
+    def matrix(self, weights: Floats) -> Sparse:
         values = cancelled(weights, self.values)
-        place, row, entry = np.nonzero(values * (self.columns >= 0)[:, None])
-        indices = (place * weights.shape[1] + row, self.columns[place, entry])
-        return sparse.csr_array((values[place, row, entry], indices), shape=(weights[..., 0].size, self.size))
+        place, row, entry = np.nonzero(values * (self.dofs >= 0)[:, None])
+        indices = (place * weights.shape[1] + row, self.dofs[place, entry])
+        return sparse.csr_array((values[place, row, entry], indices), shape=(weights[..., 0].size, self.dof_count))
 
 
 def cancelled(weights: Floats, values: Floats) -> Floats:

@@ -12,7 +12,7 @@ CORNERS = np.array([[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])  # local coor
 
 
 @dataclass(frozen=True)
-class Places:
+class CellPoints:
     """Points on one part: the row of each one's cell in `Part.cells`, and its local coordinates (points, 3).
 
     A surface cell is the square 0 ≤ ξ, η ≤ 1, with its corners at CORNERS; a triangle is that square with its side
@@ -20,31 +20,33 @@ class Places:
     cells; a family may use them for points that lie off those, such as a wall of a box beam.
     """
 
-    rows: Ints
-    local: Floats
+    local_cells: Ints
+    natural: Floats
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.local_cells)
 
-    def __getitem__(self, which: Any) -> "Places":
-        return Places(self.rows[which], self.local[which])
+    def __getitem__(self, which: Any) -> "CellPoints":
+        return CellPoints(self.local_cells[which], self.natural[which])
 
     @staticmethod
-    def at(rows: Ints, xi: Floats | float, eta: Floats | float = 0.0) -> "Places":
+    def at(rows: Ints, xi: Floats | float, eta: Floats | float = 0.0) -> "CellPoints":
         """Places from arrays that broadcast together."""
         rows, xi, eta = (array.ravel() for array in np.broadcast_arrays(rows, xi, eta))
-        return Places(rows, np.column_stack([xi, eta, np.zeros(len(rows))]))
+        return CellPoints(rows, np.column_stack([xi, eta, np.zeros(len(rows))]))
 
     @staticmethod
-    def on_sides(rows: Ints, sides: Ints, along: Floats) -> "Places":
+    def on_sides(rows: Ints, sides: Ints, along: Floats) -> "CellPoints":
         """Places at the fraction `along` of the way from corner `sides` to the next. A line is its own side 0."""
         rows, sides, along = (array.ravel() for array in np.broadcast_arrays(rows, sides, along))
         start = CORNERS[sides]
-        return Places(rows, start + along[:, None] * (CORNERS[(sides + 1) % 4] - start))
+        return CellPoints(rows, start + along[:, None] * (CORNERS[(sides + 1) % 4] - start))
 
     @staticmethod
-    def joined(several: Sequence["Places"]) -> "Places":
-        return Places(np.concatenate([p.rows for p in several]), np.concatenate([p.local for p in several]))
+    def joined(several: Sequence["CellPoints"]) -> "CellPoints":
+        return CellPoints(
+            np.concatenate([p.local_cells for p in several]), np.concatenate([p.natural for p in several])
+        )
 
 
 @dataclass(frozen=True)
@@ -57,32 +59,32 @@ class Geometry:
 
 
 @dataclass(frozen=True)
-class Tiles:
+class Subcells:
     """Rectangles in local coordinates that cover some cells. The part's functions are smooth within each.
 
     Along the local direction `straight`, a tile's coordinate lines are straight in space. Line cells use ξ alone,
     with straight = 1.
     """
 
-    rows: Ints
+    local_cells: Ints
     low: Floats  # (tiles, 2)
     high: Floats  # (tiles, 2)
     straight: Ints  # 0 for ξ, 1 for η
     gauss_points: tuple[int, int]  # enough for a load, along the straight direction and along the other
 
     @staticmethod
-    def whole(rows: Ints, gauss_points: int) -> "Tiles":
+    def whole(rows: Ints, gauss_points: int) -> "Subcells":
         """One tile for each cell."""
         count = len(rows)
-        return Tiles(rows, np.zeros((count, 2)), np.ones((count, 2)), np.ones(count, int), (gauss_points,) * 2)
+        return Subcells(rows, np.zeros((count, 2)), np.ones((count, 2)), np.ones(count, int), (gauss_points,) * 2)
 
 
 @dataclass(frozen=True)
 class Drawing:
     """A part cut into small flat pieces for viewing."""
 
-    places: Places
-    pieces: Ints  # (pieces, 4) quadrilaterals or (pieces, 2) lines, as indices into `places`
+    cell_points: CellPoints
+    pieces: Ints  # (pieces, 4) quadrilaterals or (pieces, 2) lines, as indices into `cell_points`
 
     @staticmethod
     def of_grids(rows: Ints, divisions: Ints) -> "Drawing":
@@ -90,13 +92,15 @@ class Drawing:
         m, n = divisions.T
         counts = (m + 1) * (n + 1)
         cell, index = runs(counts)
-        places = Places.at(rows[cell], index % (m + 1)[cell] / m[cell], index // (m + 1)[cell] / n[cell])
+        cell_points = CellPoints.at(rows[cell], index % (m + 1)[cell] / m[cell], index // (m + 1)[cell] / n[cell])
         cell, index = runs(m * n)
         first = (np.cumsum(counts) - counts)[cell] + index + index // m[cell]
-        return Drawing(places, np.column_stack([first, first + 1, first + m[cell] + 2, first + m[cell] + 1]))
+        return Drawing(cell_points, np.column_stack([first, first + 1, first + m[cell] + 2, first + m[cell] + 1]))
 
     @staticmethod
     def of_lines(rows: Ints, divisions: int) -> "Drawing":
         """Each line cell cut into equal pieces."""
         first = (np.arange(len(rows))[:, None] * (divisions + 1) + np.arange(divisions)).ravel()
-        return Drawing(Places.at(rows[:, None], np.linspace(0, 1, divisions + 1)), np.column_stack([first, first + 1]))
+        return Drawing(
+            CellPoints.at(rows[:, None], np.linspace(0, 1, divisions + 1)), np.column_stack([first, first + 1])
+        )

@@ -8,25 +8,25 @@ from thinwall.arrays import Floats, Ints, dot, unit
 from thinwall.elements.common.corotation.deformable import Corotational, Straining, Stressed
 from thinwall.elements.common.corotation.loads import Points
 from thinwall.elements.common.nodal import chunks, overstrained
-from thinwall.elements.common.rotations import skew
-from thinwall.elements.protocol.nonlinear import Configuration, Setting
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.nonlinear import Configuration, PathSetting
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.elements.shell import motion
 from thinwall.elements.shell.element import WALL_STRAINS
 from thinwall.elements.shell.law import WALLS, ShellLaw, ShellState, elastic_face_stress
 from thinwall.elements.shell.part import ShellPart
 from thinwall.elements.shell.recovery import spread
 from thinwall.elements.shell.shapes import CORNER, rule, shape_functions
+from thinwall.linalg.rotations import skew
 
 
 class DeformableShell(Corotational):
     part: ShellPart
 
-    def __init__(self, part: ShellPart, setting: Setting) -> None:
+    def __init__(self, part: ShellPart, setting: PathSetting) -> None:
         formed = zip(*(_formed(part, facets) for facets in chunks(len(part.facets))))
         linear, bowing, areas, springs, thinness, *kept = map(np.concatenate, formed)
         self._gradients, self._to_data, self._twists = kept
-        self.law = ShellLaw(part, areas, springs, thinness, setting.heats)
+        self.law = ShellLaw(part, areas, springs, thinness, setting.free_strains)
         to_walls = np.zeros((3, linear.shape[1]))
         to_walls[:, WALLS] = np.tile(np.eye(3, 6), 4)
         # The centre's displacement gradient is symmetric and in the plane: Σ ∇N × u = 0.
@@ -41,11 +41,11 @@ class DeformableShell(Corotational):
         along = unit(first - dot(quarter_turn, second[:, None]))
         return np.stack([along, dot(quarter_turn, along[:, None]), normal], -1) @ self.part.plates.axes[elements]
 
-    def points(self, places: Places) -> Points:
+    def points(self, cell_points: CellPoints) -> Points:
         part = self.part
-        facets, local = part.facets.find(places)
+        facets, local = part.facets.find(cell_points)
         shares = shape_functions(part.facets.triangle[facets], *local.T)[:, CORNER]
-        return Points.of(facets, shares, part.arms(places), part.local_motion(places).values)
+        return Points.of(facets, shares, part.arms(cell_points), part.local_motion(cell_points).values)
 
     def stressed(self, strains: Floats, factor: float, history: ShellState | None) -> Stressed:
         return self.law.stressed(strains, factor, history or self.law.virgin())
@@ -54,20 +54,22 @@ class DeformableShell(Corotational):
     def moves_linearly(self) -> bool:
         return not self.setting.large
 
-    def resultants(self, configuration: Configuration, history: ShellState | None, places: Places) -> Floats:
+    def resultants(self, configuration: Configuration, history: ShellState | None, cell_points: CellPoints) -> Floats:
         state = history or self.law.virgin()
         curvatures = state.strains[:, WALLS].reshape(-1, 4, 6)[..., 3:].reshape(-1, 1, 1, 12)
         values = state.resultants.copy()
         values[..., 3:] += dot(self._twists, curvatures) * state.elastic_shares()[1][:, None, None]
-        return self.part.resultants(places).from_data((self._to_data @ values)[..., None])[..., 0]
+        return self.part.resultants(cell_points).from_data((self._to_data @ values)[..., None])[..., 0]
 
-    def extras(self, configuration: Configuration, history: ShellState | None, places: Places) -> dict[str, Floats]:
+    def extras(
+        self, configuration: Configuration, history: ShellState | None, cell_points: CellPoints
+    ) -> dict[str, Floats]:
         if not self.law.walls:
             return {}
-        state, (facets, local) = history or self.law.virgin(), self.part.facets.find(places)
+        state, (facets, local) = history or self.law.virgin(), self.part.facets.find(cell_points)
         strains = np.zeros(state.face_stress.shape)
         strains[state.yielded] = state.layers.equivalent.max(axis=-1, initial=0)
-        elastic = elastic_face_stress(self.resultants(configuration, state, places), self.law.thickness[facets])
+        elastic = elastic_face_stress(self.resultants(configuration, state, cell_points), self.law.thickness[facets])
         stress = np.where(
             strains[facets].any(axis=1),
             _between(state.face_stress[facets], local),

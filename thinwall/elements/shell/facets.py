@@ -3,7 +3,7 @@
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, dot, length, runs, unit
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.elements.shell.shapes import NEXT
 from thinwall.model.errors import InputError
 from thinwall.model.mesh import Mesh
@@ -83,25 +83,25 @@ class Facets:
                     f"(cells like it: {len(np.unique(self.rows[bad]))}). Mesh that place again, finer or in triangles."
                 )
 
-    def find(self, places: Places) -> tuple[Ints, Floats]:
+    def find(self, cell_points: CellPoints) -> tuple[Ints, Floats]:
         """The facet under each place, and the local coordinates (places, 2) on it."""
-        facet, local = self.first[places.rows], places.local[:, :2].copy()
+        facet, local = self.first[cell_points.local_cells], cell_points.natural[:, :2].copy()
         for triangular, quarter_of in ((False, _quarter_of_square), (True, _quarter_of_triangle)):
-            chosen = self.curved[places.rows] & (self.triangular[places.rows] == triangular)
+            chosen = self.curved[cell_points.local_cells] & (self.triangular[cell_points.local_cells] == triangular)
             quarter, local[chosen] = quarter_of(local[chosen])
             facet[chosen] += quarter
         return facet, local
 
-    def surface(self, places: Places) -> tuple[Floats, Floats]:
+    def surface(self, cell_points: CellPoints) -> tuple[Floats, Floats]:
         """The points (places, 3) of the cells' own shape, and their derivatives (places, 2, 3) by ξ and η."""
-        xi, eta = places.local[:, :1], places.local[:, 1:2]
-        a, b, c, d = self.points[self.nine[places.rows, :4].T]
+        xi, eta = cell_points.natural[:, :1], cell_points.natural[:, 1:2]
+        a, b, c, d = self.points[self.nine[cell_points.local_cells, :4].T]
         low, high = a + xi * (b - a), d + xi * (c - d)
         points = low + eta * (high - low)
         tangents = np.stack([(1 - eta) * (b - a) + eta * (c - d), high - low], axis=1)
-        curved = self.curved[places.rows]
+        curved = self.curved[cell_points.local_cells]
         if curved.any():
-            net = self.points[self.nine[places.rows[curved]][:, _NET]]
+            net = self.points[self.nine[cell_points.local_cells[curved]][:, _NET]]
             along = (_quadratics(xi[curved, 0]) @ net.reshape(-1, 3, 9)).reshape(-1, 2, 3, 3)
             both = _quadratics(eta[curved, 0])[:, None] @ along
             points[curved], tangents[curved] = both[:, 0, 0], both[:, [1, 0], [0, 1]]

@@ -12,7 +12,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, Mask, dot
 from thinwall.elements.common.corotation.deformable import Stressed
 from thinwall.elements.common.plasticity import History, VonMises, Wall
-from thinwall.elements.protocol.loads import Heat
+from thinwall.elements.protocol.loads import PartStrain
 from thinwall.elements.shell.element import CROSS_BENDING, TRANSVERSE, UNEVEN_DRILLING
 from thinwall.elements.shell.part import ShellPart
 from thinwall.model.errors import about
@@ -46,7 +46,7 @@ class ShellState:
 
 class ShellLaw:
     def __init__(
-        self, part: ShellPart, areas: Floats, springs: Floats, thinness: Floats, heats: Sequence[Heat]
+        self, part: ShellPart, areas: Floats, springs: Floats, thinness: Floats, heats: Sequence[PartStrain]
     ) -> None:
         self.slender = thinness.min(axis=1) > _SLENDER
         self.areas, self.springs, self.section = areas[..., None], springs, part.plates.section

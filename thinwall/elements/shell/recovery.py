@@ -147,30 +147,34 @@ class Recovered:
         cases, order = data.shape[-1], np.argsort(self.facets, kind="stable")
         values = np.empty((len(order), len(_FIELDS), cases))
         for chunk in chunks(len(order), 2048):
-            places = order[chunk]
-            facets, index = np.unique(self.facets[places], return_inverse=True)
+            cell_points = order[chunk]
+            facets, index = np.unique(self.facets[cell_points], return_inverse=True)
             fit = self.recovery.fit(facets)
             turned = fit.turns[:, :, None] @ data[fit.neighbours]
             quadratics = fit.weights @ turned.reshape(len(facets), -1, 6 * cases)
-            terms, turns = self.recovery.reading(self.facets[places], self.points[places], self.axes[places])
+            terms, turns = self.recovery.reading(
+                self.facets[cell_points], self.points[cell_points], self.axes[cell_points]
+            )
             read = turns[:, None] @ (terms @ quadratics[index]).reshape(-1, 3, 6, cases)
-            values[places] = _FIELDS @ read.reshape(-1, 18, cases)
+            values[cell_points] = _FIELDS @ read.reshape(-1, 18, cases)
         return values
 
     def adjoint(self, weights: Floats) -> Floats:
         padded = np.zeros((len(weights), 1, len(_FIELDS)))
         padded[:, 0, : weights.shape[1]] = weights
-        return self.rows(padded).sum(axis=0)
+        return self.matrix(padded).sum(axis=0)
 
-    def rows(self, weights: Floats) -> Sparse:
-        blocks = [self._matrix(places).rows(weights[places]) for places in chunks(len(self.facets), 128)]
+    def matrix(self, weights: Floats) -> Sparse:
+        blocks = [
+            self._matrix(cell_points).matrix(weights[cell_points]) for cell_points in chunks(len(self.facets), 128)
+        ]
         return sparse.vstack(blocks, format="csr") if blocks else sparse.csr_array((0, self.size))
 
-    def _matrix(self, places: Ints) -> LocalOperator:
-        fit = self.recovery.fit(self.facets[places])
+    def _matrix(self, cell_points: Ints) -> LocalOperator:
+        fit = self.recovery.fit(self.facets[cell_points])
         facets, index = np.unique(fit.neighbours, return_inverse=True)
         count, width = fit.neighbours.shape
-        terms, turns = self.recovery.reading(self.facets[places], self.points[places], self.axes[places])
+        terms, turns = self.recovery.reading(self.facets[cell_points], self.points[cell_points], self.axes[cell_points])
         data = data_matrices(self.recovery.element(facets))[index.reshape(count, width)]
         turned = (turns[:, None] @ fit.turns)[:, :, None] @ data
         shares = (terms @ fit.weights).reshape(count, 3, width, 3).swapaxes(1, 2)

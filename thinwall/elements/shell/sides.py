@@ -10,7 +10,6 @@ from thinwall.elements.protocol.locate import SNAP, pairs_within
 from thinwall.elements.shell.shapes import NEXT
 from thinwall.elements.shell.sheets import Sheets, side_keys
 from thinwall.model.errors import InputError
-from thinwall.model.loads import Temperature
 from thinwall.model.mesh import Selection
 
 _TRIANGLE_BULGE = 1.5  # Felippa's optimal factor
@@ -81,7 +80,7 @@ class Sides:
     def _restraints(self) -> tuple[Ints, Floats]:
         """Each side's index into the projectors (n, 3, 3) on the directions in which it may move; 0 if not held."""
         middles = self.facets.points[self.facets.ends.reshape(-1, 2)].mean(axis=1)
-        holds = ((held, np.flatnonzero(self._along(held.selection))) for held in self.context.held)
+        holds = ((held, np.flatnonzero(self._along(held.selection))) for held in self.context.restraints)
         which, projectors = free_directions(middles, holds)
         return which.reshape(-1, 4), projectors
 
@@ -104,12 +103,14 @@ class Sides:
     def breaks(self) -> Mask:
         """The sides across which the stress resultants may jump or kink, whatever the facets' sections are."""
         lines = Selection()
-        for selection in [one.selection for one in self.context.held] + [one.selection for one in self.context.loaded]:
+        for selection in [one.selection for one in self.context.restraints] + [
+            one.selection for one in self.context.loads
+        ]:
             lines |= selection.only([1])
         return self._along(lines) | self.on_members | self.joined | (self.sheets.crowd > 2).reshape(-1, 4)
 
     def zones(self) -> Ints:
         """(facets, n): facets that differ in any column differ in their section or their temperature loads."""
-        heated = [one.selection.cells[2] for one in self.context.loaded if isinstance(one.load, Temperature)]
+        heated = [one.selection.cells[2] for one in self.context.free_strains]
         columns = [self.context.section_of[2][self.cells], *(np.isin(self.cells, cells) for cells in heated)]
         return np.column_stack(columns)[self.facets.rows]

@@ -1,6 +1,6 @@
-"""The cross-section of a sweep: its strips, their unknowns, and hierarchical polynomials across each.
+"""The cross-section of a extrusion: its strips, their unknowns, and hierarchical polynomials across each.
 
-A strip of order p has polynomials of degree p for u (along the sweep) and v (across), and of degree max(3, p + 1)
+A strip of order p has polynomials of degree p for u (along the extrusion) and v (across), and of degree max(3, p + 1)
 for w (along the normal). Order 1 is the element of Sakai and Nakamura, equations 5 and 15.
 """
 
@@ -11,9 +11,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from thinwall.arrays import Floats, Ints, Mask, length, unit
-from thinwall.model.extrusion import Sweep
+from thinwall.model.extrusion import Extrusion
 
-PER_LINE = 4  # along the sweep; in and out of the plane of the line's first strip; the turn about the line
+PER_LINE = 4  # along the extrusion; in and out of the plane of the line's first strip; the turn about the line
 
 
 @cache
@@ -44,23 +44,23 @@ class Shapes:
 
 
 class CrossSection:
-    """The sweep's rungs, each cut at `cuts[rung]` into strips, with the orders that `set_orders` gives them."""
+    """The extrusion's walls, each cut at `cuts[wall]` into strips, with the orders that `set_orders` gives them."""
 
-    def __init__(self, sweep: Sweep, cuts: list[Floats]) -> None:
-        self.curvature = sweep.path.curvature
-        lines, rungs = list(sweep.section), []
+    def __init__(self, extrusion: Extrusion, cuts: list[Floats]) -> None:
+        self.curvature = extrusion.path.curvature
+        lines, walls = list(extrusion.section), []
         ends: list[tuple[int, int]] = []
         spans: list[tuple[float, float]] = []
-        for rung, ((a, b), inner) in enumerate(zip(sweep.rungs, cuts)):
+        for wall, ((a, b), inner) in enumerate(zip(extrusion.walls, cuts)):
             chain = [a, *range(len(lines), len(lines) + len(inner)), b]
-            lines += [sweep.section[a] + t * (sweep.section[b] - sweep.section[a]) for t in inner]
+            lines += [extrusion.section[a] + t * (extrusion.section[b] - extrusion.section[a]) for t in inner]
             fractions = [0.0, *inner, 1.0]
             assert fractions == sorted(fractions), "strips would overlap"
             ends += zip(chain, chain[1:])
             spans += zip(fractions, fractions[1:])
-            rungs += [rung] * (len(inner) + 1)
+            walls += [wall] * (len(inner) + 1)
         self.lines, self.ends = np.array(lines), np.array(ends)
-        self.rung, self.spans = np.array(rungs), np.array(spans)
+        self.wall, self.spans = np.array(walls), np.array(spans)
         self.chords = self.lines[self.ends[:, 1]] - self.lines[self.ends[:, 0]]
         self.widths, self.directions = length(self.chords), _snapped(unit(self.chords))
         self.line_directions = np.zeros_like(self.lines)
@@ -97,10 +97,10 @@ class CrossSection:
         marked[self.line_unknowns[:, of_lines]] = marked[inner[inner >= 0]] = True
         return marked
 
-    def strip_at(self, rung: Ints, fraction: Floats, lean: Floats) -> tuple[Ints, Floats]:
-        """The strip, and t across it, at a fraction of the way across a rung. Between two, the sign of `lean` picks."""
-        key = rung + np.clip(fraction + 1e-7 * lean, 0, 1 - 1e-9)
-        strip = np.searchsorted(self.rung + self.spans[:, 0], key, "right") - 1
+    def strip_at(self, wall: Ints, fraction: Floats, lean: Floats) -> tuple[Ints, Floats]:
+        """The strip, and t across it, at a fraction of the way across a wall. Between two, the sign of `lean` picks."""
+        key = wall + np.clip(fraction + 1e-7 * lean, 0, 1 - 1e-9)
+        strip = np.searchsorted(self.wall + self.spans[:, 0], key, "right") - 1
         start, stop = self.spans[strip].T
         return strip, (fraction - start) / (stop - start)
 
@@ -132,7 +132,7 @@ class CrossSection:
     def from_lines(self, motion: Floats) -> Floats:
         """The unknowns (..., size) of a motion that is linear across each strip.
 
-        `motion` is (..., lines, 4): along x, the sweep and y, and the turn about the sweep.
+        `motion` is (..., lines, 4): along x, the extrusion and y, and the turn about the extrusion.
         """
         unknowns = np.zeros((*motion.shape[:-2], self.size))
         xy = motion[..., [0, 2]]
@@ -142,7 +142,7 @@ class CrossSection:
 
 
 def normal_of(directions: Floats) -> Floats:
-    """(x, y) of the normal: the direction along the sweep × the direction across."""
+    """(x, y) of the normal: the direction along the extrusion × the direction across."""
     return directions[..., ::-1] * [1, -1]
 
 

@@ -1,4 +1,4 @@
-"""What a basis along the sweep offers, and the Kronecker sums that both bases assemble with."""
+"""What a basis along the extrusion offers, and the Kronecker sums that both bases assemble with."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,11 +13,11 @@ from thinwall.model import limits
 
 @dataclass(frozen=True)
 class SectionMatrices:
-    """The entries of section matrices S[k, i, j], which multiply the i-th and j-th derivatives along the sweep."""
+    """The entries of section matrices S[k, i, j], which multiply the i-th and j-th derivatives along the extrusion."""
 
     rows: Ints
     columns: Ints
-    values: Floats  # (k, i, j, entries): k counts zones of equal section, or points along the sweep
+    values: Floats  # (k, i, j, entries): k counts zones of equal section, or points along the extrusion
 
 
 class Basis(Protocol):
@@ -57,7 +57,7 @@ class Basis(Protocol):
         """Σ section matrix × integral along, where matrix k holds from edges[k] to edges[k + 1]."""
 
     def product_rule(self) -> tuple[Floats, Floats]:
-        """Points and weights along the sweep, for products of two functions and a stress."""
+        """Points and weights along the extrusion, for products of two functions and a stress."""
 
     def by_points(self, matrices: SectionMatrices) -> Sparse:
         """The same sum, where matrix k holds at point k of `product_rule` and includes its weight."""

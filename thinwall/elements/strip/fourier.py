@@ -1,4 +1,4 @@
-"""Fourier series along a sweep between two diaphragms: cosines for lengthwise motion, sines for the rest.
+"""Fourier series along a extrusion between two diaphragms: cosines for lengthwise motion, sines for the rest.
 
 Harmonics do not couple. Six more unknowns move each end section rigidly in its plane, fading linearly to the
 other end. The diaphragms hold them at zero, and the forces on them are the reactions, by virtual work.

@@ -1,4 +1,4 @@
-"""A strip's operators, kept as factors: first along the sweep to each distinct station, then across."""
+"""A strip's operators, kept as factors: first along the extrusion to each distinct station, then across."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -85,7 +85,7 @@ class StripOperator:
         )
         return self.basis.work(forces[..., None])[:, 0]
 
-    def rows(self, weights: Floats) -> Sparse:
+    def matrix(self, weights: Floats) -> Sparse:
         depth, section = self.across.shape[2], self.basis.section
         values = cancelled(weights @ self.after, self.across.reshape(*self.across.shape[:2], -1)[self.lane])
         place, row, entry = np.nonzero(values)

@@ -15,13 +15,13 @@ from thinwall.elements.strip.matrices import rule_across
 from thinwall.elements.strip.section import HIGHEST_ORDER, Strip
 from thinwall.elements.strip.strains import Kinematics
 from thinwall.model.errors import InputError
-from thinwall.model.extrusion import Sweep
+from thinwall.model.extrusion import Extrusion
 
 
 class StripPrism(Prism):
     def __init__(
         self,
-        sweep: Sweep,
+        extrusion: Extrusion,
         section: CrossSection,
         refinement: int,
         zones: Ints,
@@ -35,14 +35,19 @@ class StripPrism(Prism):
         given = np.array([own.order is not None for own in sections])
         self._section = section = copy(section)
         section.set_orders(np.minimum(section.orders + refinement * ~given, HIGHEST_ORDER))
-        self.sweep, self.size, self.exact_orders, self._on_basis = sweep, section.size, bool(given.all()), on_basis
-        self.lengthwise = np.flatnonzero(section.lengthwise)
-        self.line_unknowns = section.line_unknowns[: len(sweep.section)]
+        self.extrusion, self.dof_count, self.exact_orders, self._on_basis = (
+            extrusion,
+            section.size,
+            bool(given.all()),
+            on_basis,
+        )
+        self.lengthwise_dofs = np.flatnonzero(section.lengthwise)
+        self.line_dofs = section.line_unknowns[: len(extrusion.section)]
         units = section.from_lines(np.repeat(np.eye(PER_LINE)[:, None], len(section.lines), axis=1))
-        self.line_axes = units[:, self.line_unknowns].swapaxes(0, 1)
+        self.line_axes = units[:, self.line_dofs].swapaxes(0, 1)
 
         self._strip, t, areas = rule_across(section, np.arange(len(section.widths)))
-        self.xy, self.rung = section.at(self._strip, t), section.rung[self._strip]
+        self.xy, self.wall = section.at(self._strip, t), section.wall[self._strip]
         self.widths, self.moduli = areas / self.stretch, moduli[0, self._strip]
         directions = section.directions[self._strip]
         self.normals = normal_of(directions)
@@ -54,7 +59,9 @@ class StripPrism(Prism):
         linear = (2 * t[low] - 1) / self.stretch[low]
         self.poisson = sparse.csr_array((linear, (6 * low + 1, column)), shape=(6 * len(t), len(strips)))
         self.gradient = self._amplitudes(kinematics.gradient()[:, :, :2])
-        self.shifts = self._sparse(np.stack([directions, self.normals], -1) @ kinematics.displacements()[:, 1:, 0])
+        self.translations = self._sparse(
+            np.stack([directions, self.normals], -1) @ kinematics.displacements()[:, 1:, 0]
+        )
 
     def _amplitudes(self, B: Floats) -> list[Sparse]:
         """From B (points, components, derivative by z, the strip's unknowns).
@@ -68,10 +75,10 @@ class StripPrism(Prism):
     def _sparse(self, values: Floats) -> Sparse:
         point, component, k = np.nonzero(values)
         indices = (point * values.shape[1] + component, self._section.unknowns[self._strip[point], k])
-        return sparse.csr_array((values[point, component, k], indices), shape=(values[..., 0].size, self.size))
+        return sparse.csr_array((values[point, component, k], indices), shape=(values[..., 0].size, self.dof_count))
 
-    def waving(self, wavenumbers: Floats) -> Part:
-        return self._on_basis(Waves(self._section, self.sweep.length, wavenumbers))
+    def part_with_waves(self, wavenumbers: Floats) -> Part:
+        return self._on_basis(Waves(self._section, self.extrusion.length, wavenumbers))
 
 
 def _refuse_coupled_waves(moduli: Floats) -> None:

@@ -1,4 +1,4 @@
-"""B-splines along a sweep, for any supports. Ordered along the sweep, the matrices are banded.
+"""B-splines along a extrusion, for any supports. Ordered along the extrusion, the matrices are banded.
 
 Slopes are continuous, as bending needs. At a kink (a thickness step, a support) one more function, with a corner
 there, is given to the in-plane unknowns alone, so that membrane strains can jump.

@@ -1,6 +1,6 @@
 """Kinematics of one conical strip, which covers the sector plate, the cylinder and the straight plate.
 
-Direction 1 is along the sweep, 2 across the strip, and n = 1 × 2; u, v and w are the displacements along them.
+Direction 1 is along the extrusion, 2 across the strip, and n = 1 × 2; u, v and w are the displacements along them.
 With g = 1 + c x, where c is the reference line's curvature, a step along 1 is g dz, and it turns the axes by
 
     ∂e2 = a e1,  ∂n = b e1        a = c e2x / g (curvature in the plate's plane),  b = c nx / g (out of it)

@@ -12,7 +12,7 @@ from thinwall.analysis.superelement.condensation import Superelement
 from thinwall.arrays import Floats
 from thinwall.io.results.output import file_stems
 from thinwall.io.tables import cell
-from thinwall.model.supports import GLOBAL
+from thinwall.model.fixity import GLOBAL
 
 Files = dict[str, Iterable[str]]  # the lines of each
 

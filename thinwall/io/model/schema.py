@@ -10,9 +10,10 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from thinwall.analysis.outcome import ANALYSES, method
 from thinwall.elements.registry import BUILT_IN, family
+from thinwall.model.analysis import Analysis
 from thinwall.model.loads import LOADS, Load
 from thinwall.model.materials import Material
-from thinwall.model.model import Analysis, Model
+from thinwall.model.model import Model
 from thinwall.model.record import GroupName, Items, Range, Record
 from thinwall.model.sections import Section
 

@@ -9,12 +9,11 @@ import numpy as np
 from thinwall.analysis.inspection import Inspection
 from thinwall.arrays import Floats, Ints, length, unit
 from thinwall.assembly.structure import Sides, Structure
-from thinwall.elements.protocol.family import Held
-from thinwall.elements.protocol.loads import Action
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.family import Restraint
+from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.io.plots.pictures import look_at, render, to_pyvista
 from thinwall.io.results.sampling import Picture
-from thinwall.model.loads import Displacement
 
 _MOST_CASES = 5
 _GROUP_COLOURS = ["#9ecae1", "#fdd0a2", "#a1d99b", "#bcbddc", "#e7cb94", "#9edae5", "#f7b6d2", "#c7c7c7"]
@@ -34,7 +33,7 @@ def draw_model(found: Inspection, file: Path | None) -> None:
     structure, picture = found.structure, Picture(found.structure)
     grid = to_pyvista(picture, {"displacement": np.zeros_like(picture.points)})
     size, cases = structure.mesh.size, found.loads.cases
-    held = np.concatenate([np.zeros((0, 3)), *(_held_points(structure, held) for held in structure.context.held)])
+    held = np.concatenate([np.zeros((0, 3)), *(_held_points(structure, held) for held in structure.context.restraints)])
     probes = {probe.name: probe.at for probe in structure.context.model.probes[:20]}
     free = [_side_lines(structure, sides) for sides, _ in found.free_edges.values()]
     model = (
@@ -54,13 +53,13 @@ def _side_lines(structure: Structure, sides: Sides) -> Floats:
     """Pairs of points (2 n, 3) that trace sides on the true shape."""
     along = np.repeat(np.linspace(0, 1, 5 if len(sides) < 20_000 else 2), 2)[1:-1]
     lines = [
-        part.geometry(Places.on_sides(sides.rows[which, None], sides.side[which, None], along)).points
+        part.geometry(CellPoints.on_sides(sides.local_cells[which, None], sides.side[which, None], along)).points
         for _, part, which in structure.by_part(sides)
     ]
     return np.concatenate(lines)
 
 
-def _held_points(structure: Structure, held: Held) -> Floats:
+def _held_points(structure: Structure, held: Restraint) -> Floats:
     mesh = structure.mesh
     ends = mesh.points[mesh.corners(1)[held.selection.cells[1]]]
     between = np.linspace(ends[:, 0], ends[:, 1], 9).reshape(-1, 3)
@@ -77,7 +76,7 @@ def _thinned(points: Floats, spacing: float) -> Ints:
 def _case_panel(found: Inspection, case: int) -> _Panel:
     structure, name = found.structure, found.loads.cases[case]
     size, panel = structure.mesh.size, _Panel(f"case {name}")
-    for action in (action for index, _, action in found.loads.actions if index == case):
+    for action in (action for index, _, action in found.loads.forces if index == case):
         chosen = np.arange(len(action.points)) if action.dim == 0 else _thinned(action.points, size / 30)
         values = _intensities(action, chosen)
         for vectors, colour in ((values[:, :3], _FORCE), (values[:, 3:], _MOMENT)):
@@ -88,22 +87,22 @@ def _case_panel(found: Inspection, case: int) -> _Panel:
                     (action.points[chosen][sizes > 0], scaled[sizes > 0] * (1 + (action.dim == 0)), colour)
                 )
     marked = [
-        structure.parts[part].geometry(Places.at(heat.rows, 0.5, 0.5 * (structure.dims[part] == 2))).points
-        for index, part, heat in found.loads.heats
+        structure.parts[part].geometry(CellPoints.at(heat.local_cells, 0.5, 0.5 * (structure.dims[part] == 2))).points
+        for index, part, heat in found.loads.free_strains
         if index == case
     ]
-    for held in structure.context.held:
-        if isinstance(held.by, Displacement) and held.by.case.casefold() == name.casefold():
+    for held in structure.context.restraints:
+        if held.fixity.case is not None and held.fixity.case.casefold() == name.casefold():
             marked.append(_held_points(structure, held))
     if marked:
         panel.marked, panel.title = np.concatenate(marked), f"{panel.title} (dots: heated or displaced)"
     return panel
 
 
-def _intensities(action: Action, chosen: Ints) -> Floats:
+def _intensities(action: PartLoad, chosen: Ints) -> Floats:
     if action.intensity is None:
         return action.forces[chosen]
-    return action.intensity(action.places.rows[chosen], action.points[chosen])
+    return action.intensity(action.cell_points.local_cells[chosen], action.points[chosen])
 
 
 def _scene(plotter: Any, grid: Any, model: tuple, panels: list[_Panel]) -> None:

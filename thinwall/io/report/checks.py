@@ -14,7 +14,7 @@ from thinwall.analysis.outcome import Outcome
 from thinwall.analysis.static import FORCES
 from thinwall.arrays import Floats, length
 from thinwall.io.report.markup import Html, table, tag, text, titled
-from thinwall.model.loads import Displacement
+from thinwall.model.fixity import ROTATIONS
 
 BALANCED = 1e-4
 _LIBRARIES = ("numpy", "scipy", "meshio", "gmsh", "pyvista", "matplotlib")
@@ -42,16 +42,22 @@ def _balances(document: Tables, found: Inspection | None) -> Iterator[tuple[str,
 def _gross_loads(found: Inspection) -> dict[str, float]:
     """Loads that cancel, moments, and imposed motions and temperatures leave no net force to compare with."""
     size, sizes = found.structure.mesh.size, dict.fromkeys(found.loads.cases, 0.0)
-    for case, _, action in found.loads.actions:
+    for case, _, action in found.loads.forces:
         forces = action.forces
         sizes[found.loads.cases[case]] += float(length(forces[:, :3]).sum() + length(forces[:, 3:]).sum() / size)
-    for case in {case for case, _, _ in found.loads.heats}:
+    for case in {case for case, _, _ in found.loads.free_strains}:
         sizes[found.loads.cases[case]] += 1e-4 * abs(found.loads.vectors[:, case]).max()
     model = found.structure.context.model
     stiffness = stiffest(model) * min(part.depths.min() for part in found.structure.parts)
-    for load in (load for load in model.loads if isinstance(load, Displacement)):
-        moved = max(abs(value) * (size if name[0] == "r" else 1) for name, value in load.values.items())
-        sizes[model.cases[load.case.casefold()]] += 1e-8 * stiffness * moved
+    # A load on several groups counts once.
+    imposed = {restraint.key: restraint.fixity for restraint in found.structure.context.restraints}
+    for fixity in imposed.values():
+        if fixity.case is not None:
+            motions = [
+                amount * (size if component in ROTATIONS else 1) for component, amount in fixity.components.items()
+            ]
+            moved = max(map(abs, [*motions, *fixity.section_modes.values()]))
+            sizes[model.cases[fixity.case.casefold()]] += 1e-8 * stiffness * moved
     factors = model.case_factors()
     return {name: sum(abs(factor) * sizes[case] for case, factor in terms.items()) for name, terms in factors.items()}
 

@@ -7,6 +7,7 @@ import numpy as np
 from thinwall.analysis.post.fields import Fields, Solution, face_stresses, section_axes
 from thinwall.arrays import Floats
 from thinwall.assembly.structure import Structure
+from thinwall.elements.protocol.hollow import thickness_at
 
 TENSOR = ("11", "22", "12")
 COMPONENTS = {
@@ -27,12 +28,12 @@ class Picture:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self._drawings = [part.drawing() for part in structure.parts]
-        self._shapes = [part.geometry(drawing.places) for part, drawing in zip(structure.parts, self._drawings)]
+        self._shapes = [part.geometry(drawing.cell_points) for part, drawing in zip(structure.parts, self._drawings)]
         self._axes = [
-            section_axes(part, drawing.places, shape)
+            section_axes(part, drawing.cell_points, shape)
             for part, drawing, shape in zip(structure.parts, self._drawings, self._shapes)
         ]
-        self._starts = np.cumsum([0, *(len(drawing.places) for drawing in self._drawings)])
+        self._starts = np.cumsum([0, *(len(drawing.cell_points) for drawing in self._drawings)])
         self.points = np.concatenate([shape.points for shape in self._shapes])
         self.connectivity = np.concatenate(
             [(d.pieces + start).ravel() for d, start in zip(self._drawings, self._starts)]
@@ -44,10 +45,12 @@ class Picture:
         # Strings in field data stop meshio's reader, so each group's name labels its number.
         labels = (re.sub(r"[\x00-\x1f]", " ", name) for name in self.group_names)
         self.field_data = {f"group {label}": np.array([index], np.int32) for index, label in enumerate(labels)}
-        firsts = [(part, d.places[d.pieces[:, 0]]) for part, d in zip(structure.parts, self._drawings)]
+        firsts = [(part, d.cell_points[d.pieces[:, 0]]) for part, d in zip(structure.parts, self._drawings)]
         self.cell_data = {
-            "thickness": np.concatenate([part.thickness(places) for part, places in firsts]),
-            "group": np.concatenate([group_of[part.dim][part.cells[places.rows]] for part, places in firsts]),
+            "thickness": np.concatenate([thickness_at(part, cell_points) for part, cell_points in firsts]),
+            "group": np.concatenate(
+                [group_of[part.dim][part.cells[cell_points.local_cells]] for part, cell_points in firsts]
+            ),
         }
 
     def _groups(self) -> tuple[list[str], list[np.ndarray]]:
@@ -66,12 +69,12 @@ class Picture:
         arrays: Fields = {}
         for index, (drawing, shape, axes) in enumerate(zip(self._drawings, self._shapes, self._axes)):
             part = self.structure.parts[index]
-            fields = solution.fields(index, drawing.places, shape.axes, axes)
+            fields = solution.fields(index, drawing.cell_points, shape.axes, axes)
             own = {
                 name: np.array([fields.pop(key) for key in COMPONENTS[name]]) for name in ("displacement", "rotation")
             }
             if part.dim == 2:
-                own["stress_top"], own["stress_bottom"] = face_stresses(fields, part.thickness(drawing.places))
+                own["stress_top"], own["stress_bottom"] = face_stresses(fields, thickness_at(part, drawing.cell_points))
                 own |= {name: np.array([fields.pop(name + key) for key in COMPONENTS[name]]) for name in "NMQ"}
                 own["direction_1"], own["normal"] = axes[:, 0].T[..., None], axes[:, 2].T[..., None]
                 del fields["V1"], fields["V2"]

@@ -4,7 +4,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, dot, length, reject, unit
 from thinwall.model.extrusion.layers import Stack
-from thinwall.model.extrusion.shape import Path, Straight, Sweep
+from thinwall.model.extrusion.shape import Extrusion, Path, Straight
 from thinwall.model.frames import Frame
 from thinwall.model.mesh import Mesh
 
@@ -13,9 +13,9 @@ _EXACT = 1e-8  # of the model's size: nodes that Gmsh made, which can tell an ar
 _ROUNDED = 2e-5  # nodes that went through a text file of few digits
 
 
-def fit_sweeps(mesh: Mesh, stack: Stack, hint: Hint) -> list[Sweep] | None:
-    """The stack as the fewest sweeps end to end, or None if some layer is no sweep."""
-    loose = min(_ROUNDED * mesh.size, 1e-2 * length(np.diff(mesh.points[stack.nodes[0][stack.rungs]], axis=1)).min())
+def fit_extrusions(mesh: Mesh, stack: Stack, hint: Hint) -> list[Extrusion] | None:
+    """The stack as the fewest extrusions end to end, or None if some layer is no extrusion."""
+    loose = min(_ROUNDED * mesh.size, 1e-2 * length(np.diff(mesh.points[stack.nodes[0][stack.walls]], axis=1)).min())
     if whole := _fit(mesh, stack, hint, _EXACT * mesh.size):
         return [whole]
     if not _fit(mesh, stack.part(0, 1), None, loose):
@@ -28,25 +28,25 @@ def fit_sweeps(mesh: Mesh, stack: Stack, hint: Hint) -> list[Sweep] | None:
     return _pieces(mesh, stack, hint, loose)
 
 
-def _pieces(mesh: Mesh, stack: Stack, hint: Hint, tolerance: float) -> list[Sweep] | None:
-    sweeps, start, count = [], 0, len(stack.cells)
+def _pieces(mesh: Mesh, stack: Stack, hint: Hint, tolerance: float) -> list[Extrusion] | None:
+    extrusions, start, count = [], 0, len(stack.cells)
     while start < count:
         best, fits, fails = None, start, count + 1
         stop = count
         while fails - fits > 1:  # bisect for the longest run that fits
-            if sweep := _fit(mesh, stack.part(start, stop), hint, tolerance):
-                best, fits = sweep, stop
+            if extrusion := _fit(mesh, stack.part(start, stop), hint, tolerance):
+                best, fits = extrusion, stop
             else:
                 fails = stop
             stop = (fits + fails) // 2
         if best is None:
             return None
-        sweeps.append(best)
+        extrusions.append(best)
         start = fits
-    return sweeps
+    return extrusions
 
 
-def _fit(mesh: Mesh, stack: Stack, hint: Hint, tolerance: float) -> Sweep | None:
+def _fit(mesh: Mesh, stack: Stack, hint: Hint, tolerance: float) -> Extrusion | None:
     path = _guess(mesh, stack, hint, tolerance)
     if path is None:
         return None
@@ -65,11 +65,11 @@ def _fit(mesh: Mesh, stack: Stack, hint: Hint, tolerance: float) -> Sweep | None
         return None
     if length(path.points(stations[:, None], section) - points).max() > tolerance:
         return None
-    return Sweep(path, stations, section, stack.rungs, stack.nodes, stack.cells)
+    return Extrusion(path, stations, section, stack.walls, stack.nodes, stack.cells)
 
 
 def _runs_backward(path: Path, hint: Hint) -> bool:
-    """A sweep runs the way the hint says, or else so that its direction or axis points mostly the positive way."""
+    """A extrusion runs the way the hint says, or else so that its direction or axis points mostly the positive way."""
     vector = path.frame[2] if path.curvature else path.frame[1]
     if hint is None:
         return bool(vector[abs(vector).round(9).argmax()] < 0)
@@ -77,7 +77,7 @@ def _runs_backward(path: Path, hint: Hint) -> bool:
 
 
 def _guess(mesh: Mesh, stack: Stack, hint: Hint, tolerance: float) -> Path | None:
-    """The path that the sections' centres would follow if the stack were one sweep."""
+    """The path that the sections' centres would follow if the stack were one extrusion."""
     points = mesh.points[stack.nodes]
     centres = points.mean(axis=1)
     start, chord = centres[0], centres[1] - centres[0]

@@ -12,26 +12,26 @@ from thinwall.model.mesh import Mesh
 
 @dataclass(frozen=True)
 class Stack:
-    """Layers of cells with the same rungs, one after another."""
+    """Layers of cells with the same walls, one after another."""
 
-    rungs: Ints  # (rungs, 2): lines
+    walls: Ints  # (walls, 2): lines
     nodes: Ints  # (layers + 1, lines)
-    cells: Ints  # (layers, rungs)
+    cells: Ints  # (layers, walls)
 
     def part(self, start: int, stop: int) -> "Stack":
-        return Stack(self.rungs, self.nodes[start : stop + 1], self.cells[start:stop])
+        return Stack(self.walls, self.nodes[start : stop + 1], self.cells[start:stop])
 
     def reversed(self) -> "Stack":
-        return Stack(self.rungs, self.nodes[::-1], self.cells[::-1])
+        return Stack(self.walls, self.nodes[::-1], self.cells[::-1])
 
 
 @dataclass(frozen=True)
 class Body:
-    """Cells connected through their sides. Either of its two directions could be the one along the sweep."""
+    """Cells connected through their sides. Either of its two directions could be the one along the extrusion."""
 
     cells: Ints
     layers: tuple[Ints, Ints] | None  # for each choice, the layer of each cell; None if no choice is consistent
-    turns: Ints  # in the first choice, side `turn` of each cell runs along the sweep; in the second, the next side
+    turns: Ints  # in the first choice, side `turn` of each cell runs along the extrusion; in the second, the next side
 
 
 def bodies(mesh: Mesh, cells: Ints) -> Iterator[Body]:
@@ -39,7 +39,7 @@ def bodies(mesh: Mesh, cells: Ints) -> Iterator[Body]:
     # A ribbon is a set of edges that face each other across cells: those of one row, or those of one layer.
     ribbon = components(edges.max() + 1, edges[:, :2].ravel(), edges[:, 2:].ravel())[edges[:, :2]]
     a, b = ribbon.T
-    # Vertex 2r says that ribbon r runs along the sweep, and 2r + 1 that it runs across.
+    # Vertex 2r says that ribbon r runs along the extrusion, and 2r + 1 that it runs across.
     choice = components(2 * ribbon.max() + 2, np.r_[2 * a, 2 * a + 1], np.r_[2 * b + 1, 2 * b])
     along, across = choice[2 * a], choice[2 * a + 1]
     for _, which in grouped(np.minimum(along, across)):
@@ -52,13 +52,13 @@ def stacks(mesh: Mesh, body: Body, choice: int) -> list[Stack] | None:
     """The body cut into stacks wherever its cross-section changes; None if this choice gives no layers."""
     assert body.layers
     corners = mesh.quadrilaterals[body.cells]
-    # Corners 0 to 1 and 3 to 2 now run along the sweep; then all cells of a layer are made to run one way.
+    # Corners 0 to 1 and 3 to 2 now run along the extrusion; then all cells of a layer are made to run one way.
     corners = np.where((body.turns != choice)[:, None], np.roll(corners, -1, axis=1), corners)
     _, first, layer = np.unique(body.layers[choice], return_index=True, return_inverse=True)
     chords = mesh.points[corners[:, 1]] - mesh.points[corners[:, 0]]
     backward = (chords * chords[first][layer]).sum(axis=1) < 0
     corners = np.where(backward[:, None], corners[:, [1, 0, 3, 2]], corners)
-    faces = np.stack([corners[:, [0, 3]], corners[:, [1, 2]]])  # (2, cells, 2): the rungs at the layer's two ends
+    faces = np.stack([corners[:, [0, 3]], corners[:, [1, 2]]])  # (2, cells, 2): the walls at the layer's two ends
     keys = mesh.edge_keys(faces)
     members = [which for _, which in grouped(layer)]
     ends_at = defaultdict(list)
@@ -89,8 +89,8 @@ def stacks(mesh: Mesh, body: Body, choice: int) -> list[Stack] | None:
 def _stack(walk: list[tuple[Ints, int]], faces: Ints, keys: Ints, cells: Ints) -> Stack | None:
     """Follow each line of nodes through the layers, each given as its cells and the end by which it is entered."""
     which, end = walk[0]
-    lines, rungs = np.unique(faces[end, which], return_inverse=True)
-    rungs = rungs.reshape(-1, 2)
+    lines, walls = np.unique(faces[end, which], return_inverse=True)
+    walls = walls.reshape(-1, 2)
     nodes, rows, entering = [lines], [], keys[end, which]
     onward = np.zeros(faces.max() + 1, int)
     for which, end in walk:
@@ -102,4 +102,4 @@ def _stack(walk: list[tuple[Ints, int]], faces: Ints, keys: Ints, cells: Ints) -
         nodes.append(onward[nodes[-1]])
         rows.append(cells[which])
         entering = keys[1 - end, which]
-    return Stack(rungs, np.array(nodes), np.array(rows))
+    return Stack(walls, np.array(nodes), np.array(rows))

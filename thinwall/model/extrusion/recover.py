@@ -1,4 +1,4 @@
-"""Recovers the sweeps that some quadrilaterals form."""
+"""Recovers the extrusions that some quadrilaterals form."""
 
 from collections.abc import Callable
 
@@ -6,24 +6,24 @@ import numpy as np
 
 from thinwall.arrays import Ints
 from thinwall.model.errors import InputError
-from thinwall.model.extrusion.fit import Hint, fit_sweeps
+from thinwall.model.extrusion.fit import Hint, fit_extrusions
 from thinwall.model.extrusion.layers import Body, Stack, bodies, stacks
-from thinwall.model.extrusion.shape import Sweep
+from thinwall.model.extrusion.shape import Extrusion
 from thinwall.model.mesh import Mesh
 
 _CURE = 'Make them with Extrude {...} { Curve{...}; Layers{n}; Recombine; }, or use element = "shell" there.'
 
 
-def recover_sweeps(
+def recover_extrusions(
     mesh: Mesh,
     cells: Ints,
     hints: Callable[[Ints], list[Hint]],
-    choose: Callable[[list[Sweep], list[Sweep]], list[Sweep]],
-) -> list[Sweep]:
+    choose: Callable[[list[Extrusion], list[Extrusion]], list[Extrusion]],
+) -> list[Extrusion]:
     """`hints` gives what the user said about some cells; `choose` decides where two ways of sweeping fit them."""
     if len(triangles := cells[mesh.cells[2][cells, 3] < 0]):
         raise InputError(f"strips need quadrilaterals, and {mesh.describe(2, triangles[0])} is a triangle. {_CURE}")
-    sweeps = []
+    extrusions = []
     for body in bodies(mesh, cells):
         given = hints(body.cells)
         ways = [way for choice in (0, 1) if body.layers and (way := _swept(mesh, body, choice, given))]
@@ -32,30 +32,30 @@ def recover_sweeps(
             raise InputError(
                 f"the cells connected to {mesh.describe(2, body.cells[0])} are not rows along {what}. {_CURE}"
             )
-        sweeps += ways[0] if len(ways) == 1 else choose(*ways)
-    return sweeps
+        extrusions += ways[0] if len(ways) == 1 else choose(*ways)
+    return extrusions
 
 
-def _swept(mesh: Mesh, body: Body, choice: int, hints: list[Hint]) -> list[Sweep] | None:
+def _swept(mesh: Mesh, body: Body, choice: int, hints: list[Hint]) -> list[Extrusion] | None:
     if not _could_run_along(mesh, body, choice):
         return None
-    sweeps: list[Sweep] = []
+    extrusions: list[Extrusion] = []
     for stack in stacks(mesh, body, choice) or []:
-        # One hint fixes the whole stack; several mean several sweeps, which are found and then checked.
-        found = fit_sweeps(mesh, stack, hints[0] if len(hints) == 1 else None)
+        # One hint fixes the whole stack; several mean several extrusions, which are found and then checked.
+        found = fit_extrusions(mesh, stack, hints[0] if len(hints) == 1 else None)
         if found is None:
             return None
-        sweeps += found
+        extrusions += found
     if len(hints) > 1:
-        return _as_hinted(mesh, sweeps, hints)
-    return sweeps or None
+        return _as_hinted(mesh, extrusions, hints)
+    return extrusions or None
 
 
-def _as_hinted(mesh: Mesh, sweeps: list[Sweep], hints: list[Hint]) -> list[Sweep] | None:
-    refitted: list[Sweep] = []
-    for sweep in sweeps:
-        stack = Stack(sweep.rungs, sweep.nodes, sweep.cells)
-        found = next(filter(None, (fit_sweeps(mesh, stack, hint) for hint in hints)), None)
+def _as_hinted(mesh: Mesh, extrusions: list[Extrusion], hints: list[Hint]) -> list[Extrusion] | None:
+    refitted: list[Extrusion] = []
+    for extrusion in extrusions:
+        stack = Stack(extrusion.walls, extrusion.nodes, extrusion.cells)
+        found = next(filter(None, (fit_extrusions(mesh, stack, hint) for hint in hints)), None)
         if found is None:
             return None
         refitted += found

@@ -1,4 +1,4 @@
-"""A cross-section of straight rungs, swept along a line or a circular arc."""
+"""A cross-section of straight walls, swept along a line or a circular arc."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from thinwall.model.record import Direction, Record
 
 @dataclass(frozen=True, kw_only=True)
 class Straight(Record):
-    """A straight sweep along `direction`."""
+    """A straight extrusion along `direction`."""
 
     direction: Direction
 
@@ -61,15 +61,15 @@ class Path:
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """Mesh cells in layers along a path. A line of nodes runs along it; a rung joins two lines."""
+class Extrusion:
+    """Mesh cells in layers along a path. A line of nodes runs along it; a wall joins two lines."""
 
     path: Path
     stations: Floats  # (layers + 1,): z of each section of nodes, from 0
     section: Floats  # (lines, 2): x and y
-    rungs: Ints  # (rungs, 2): lines
+    walls: Ints  # (walls, 2): lines
     nodes: Ints  # (layers + 1, lines): mesh nodes
-    cells: Ints  # (layers, rungs): mesh cells
+    cells: Ints  # (layers, walls): mesh cells
 
     @property
     def length(self) -> float:
@@ -77,17 +77,17 @@ class Sweep:
 
     @cached_property
     def chords(self) -> Floats:
-        """(rungs, 2): from each rung's first line to its second."""
-        return self.section[self.rungs[:, 1]] - self.section[self.rungs[:, 0]]
+        """(walls, 2): from each wall's first line to its second."""
+        return self.section[self.walls[:, 1]] - self.section[self.walls[:, 0]]
 
     @cached_property
     def widths(self) -> Floats:
         return length(self.chords)
 
     def project(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each point's z; and (points, rungs) the fraction across each rung, and the distance from it."""
+        """Each point's z; and (points, walls) the fraction across each wall, and the distance from it."""
         z, xy = self.path.coordinates(points, self.length / 2)
-        arms = xy[:, None] - self.section[self.rungs[:, 0]]
+        arms = xy[:, None] - self.section[self.walls[:, 0]]
         fractions = dot(arms, self.chords) / self.widths**2
         return z, fractions, length(arms - fractions.clip(0, 1)[..., None] * self.chords)
 

@@ -28,7 +28,7 @@ def draw_mesh(gmsh: Any, context: Context) -> None:
         )
         for index, (section, colour) in enumerate(zip(context.model.sections, cycle(_COLOURS)))
     ]
-    entities += [(dim, held.selection.cells[dim], held.name, _HELD) for held in context.held for dim in (0, 1)]
+    entities += [(dim, held.selection.cells[dim], held.name, _HELD) for held in context.restraints for dim in (0, 1)]
     for index, (dim, cells, name, colour) in enumerate(entry for entry in entities if len(entry[1])):
         tag = model.addDiscreteEntity(dim)
         if not index:

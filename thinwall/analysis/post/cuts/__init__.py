@@ -11,8 +11,8 @@ from thinwall.analysis.post.cuts.sections import Section, in_rows, prepare, sect
 from thinwall.analysis.post.cuts.stresses import MEMBER_FORCES
 from thinwall.analysis.post.fields import Solution
 from thinwall.arrays import Floats
-from thinwall.assembly.constraints.equations import Rows
-from thinwall.assembly.loads import Loads
+from thinwall.assembly.constraints.equations import SupportEquations
+from thinwall.assembly.loads import LoadCases
 from thinwall.assembly.system import System
 from thinwall.elements.protocol.locate import SNAP
 from thinwall.model.cuts import Cut, Diagram
@@ -67,7 +67,7 @@ class Cuts:
         return Stations(distances, points, turns, [prepare(self.system, self.cutter, cut, label) for cut in cuts])
 
     def tables(
-        self, loads: Loads, solution: Solution, held: list[tuple[Rows, Floats]], factors: Floats
+        self, loads: LoadCases, solution: Solution, held: list[tuple[SupportEquations, Floats]], factors: Floats
     ) -> list[dict[str, Any]]:
         """For each column, its "cuts" and "diagrams". The cases come first, and `factors` combine them."""
         cases = range(len(loads.cases))
@@ -97,9 +97,9 @@ class Cuts:
 def _distances(system: System, path: Route, divisions: int) -> Floats:
     """Even steps; both sides of each point load and of each end of a support; and the middle of each bearing."""
     context, mesh = system.structure.context, system.structure.mesh
-    spots = [held.points for held in context.held] + [loaded.points for loaded in context.loaded]
+    spots = [held.points for held in context.restraints] + [loaded.points for loaded in context.loads]
     gap, breaks, middles = _JUMP * mesh.size, [path.abreast(points) for points in spots], []
-    for held in context.held:
+    for held in context.restraints:
         if len(along := np.sort(path.abreast(mesh.points[mesh.nodes(held.selection.only([1, 2]))]))):
             apart = np.diff(along) > 0.1 * path.length  # one group may hold several bearings
             breaks += [along[np.append(True, apart)], along[np.append(apart, True)]]

@@ -9,7 +9,7 @@ from numpy.polynomial import legendre
 from thinwall.analysis.post.cuts.crossing import Plane
 from thinwall.arrays import Floats, Ints, gauss, runs
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import CORNERS, Places, Tiles
+from thinwall.elements.protocol.points import CORNERS, CellPoints, Subcells
 
 _BANDS = 64  # of a tile that the plane crosses diagonally; the moment of its load then errs by 1e-5
 
@@ -31,33 +31,39 @@ def root(function: Callable[[Floats], Floats], first: Floats, last: Floats) -> F
 
 def heights_on(part: Part, plane: Plane, rows: Ints, local: Floats) -> Floats:
     """At local coordinates (rows, ..., 2)."""
-    places = Places.at(rows.reshape(-1, *[1] * (local.ndim - 2)), local[..., 0], local[..., 1])
-    return plane.heights(part.geometry(places).points).reshape(local.shape[:-1])
+    cell_points = CellPoints.at(rows.reshape(-1, *[1] * (local.ndim - 2)), local[..., 0], local[..., 1])
+    return plane.heights(part.geometry(cell_points).points).reshape(local.shape[:-1])
 
 
-def tile_corners(tiles: Tiles) -> Floats:
-    return tiles.low[:, None] + CORNERS[:, :2] * (tiles.high - tiles.low)[:, None]
+def tile_corners(subcells: Subcells) -> Floats:
+    return subcells.low[:, None] + CORNERS[:, :2] * (subcells.high - subcells.low)[:, None]
 
 
-def some_tiles(tiles: Tiles, which: Ints) -> Tiles:
-    return Tiles(tiles.rows[which], tiles.low[which], tiles.high[which], tiles.straight[which], tiles.gauss_points)
+def some_tiles(subcells: Subcells, which: Ints) -> Subcells:
+    return Subcells(
+        subcells.local_cells[which],
+        subcells.low[which],
+        subcells.high[which],
+        subcells.straight[which],
+        subcells.gauss_points,
+    )
 
 
-def tiles_ahead(part: Part, plane: Plane, rows: Ints) -> Tiles:
+def tiles_ahead(part: Part, plane: Plane, rows: Ints) -> Subcells:
     """Tiles that cover what of some surface cells is ahead. An oblique edge becomes fine steps of the same area."""
-    tiles = part.tiles(rows)
-    heights = heights_on(part, plane, tiles.rows, tile_corners(tiles))
+    subcells = part.subcells(rows)
+    heights = heights_on(part, plane, subcells.local_cells, tile_corners(subcells))
     straddled = plane.straddled(heights)
     kept = np.flatnonzero(~straddled & (heights.mean(axis=1) > plane.shift))
     cut = np.flatnonzero(straddled)
     if not len(cut):
-        return some_tiles(tiles, kept)
-    tile, low, high = _bands(part, plane, some_tiles(tiles, cut), heights[cut])
-    ahead = some_tiles(tiles, np.append(kept, cut[tile]))
-    return replace(ahead, low=np.vstack([tiles.low[kept], low]), high=np.vstack([tiles.high[kept], high]))
+        return some_tiles(subcells, kept)
+    tile, low, high = _bands(part, plane, some_tiles(subcells, cut), heights[cut])
+    ahead = some_tiles(subcells, np.append(kept, cut[tile]))
+    return replace(ahead, low=np.vstack([subcells.low[kept], low]), high=np.vstack([subcells.high[kept], high]))
 
 
-def _bands(part: Part, plane: Plane, tiles: Tiles, heights: Floats) -> tuple[Ints, Floats, Floats]:
+def _bands(part: Part, plane: Plane, subcells: Subcells, heights: Floats) -> tuple[Ints, Floats, Floats]:
     """Bands that run up the slope of the heights, each from the plane on: their tile, low and high."""
     by_eta = abs(heights @ [-1, -1, 1, 1]) > abs(heights @ [-1, 1, 1, -1])
     ends = np.where(by_eta[:, None], heights[:, [0, 3, 1, 2]], heights[:, [0, 1, 3, 2]]).reshape(-1, 2, 2)
@@ -69,11 +75,14 @@ def _bands(part: Part, plane: Plane, tiles: Tiles, heights: Floats) -> tuple[Int
     def local(along: Floats | float, across: float, which: Ints | slice = slice(None)) -> Floats:
         own = tile[which]
         shares = np.column_stack(np.broadcast_arrays(along, (step[which] + across) / counts[own]))
-        return tiles.low[own] + np.where(by_eta[own, None], shares[:, ::-1], shares) * (tiles.high - tiles.low)[own]
+        return (
+            subcells.low[own]
+            + np.where(by_eta[own, None], shares[:, ::-1], shares) * (subcells.high - subcells.low)[own]
+        )
 
-    first, last = (heights_on(part, plane, tiles.rows[tile], local(end, 0.5)) for end in (0.0, 1.0))
+    first, last = (heights_on(part, plane, subcells.local_cells[tile], local(end, 0.5)) for end in (0.0, 1.0))
     mixed, at = np.flatnonzero((first > 0) != (last > 0)), np.zeros(len(tile))
-    rows = tiles.rows[tile[mixed]]
+    rows = subcells.local_cells[tile[mixed]]
     at[mixed] = root(lambda t: heights_on(part, plane, rows, local(t, 0.5, mixed)), first[mixed], last[mixed])
     start, stop = np.where(first > 0, 0, at), np.where(last > 0, 1, at)
     return tile[stop > start], local(start, 0)[stop > start], local(stop, 1)[stop > start]

@@ -7,7 +7,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, Mask, components, grouped, length, show, unit
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.locate import SNAP
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.cuts import Cut
 from thinwall.model.errors import InputError, about
 
@@ -48,9 +48,9 @@ class Crossing:
     def whole(self) -> bool:
         return not any((crossed & ~chosen).any() for crossed, chosen in zip(self.crossed, self.chosen))
 
-    def ahead(self, part: int, places: Places, points: Floats) -> Mask:
+    def ahead(self, part: int, cell_points: CellPoints, points: Floats) -> Mask:
         assert self.sides
-        side = self.sides[part][places.rows]
+        side = self.sides[part][cell_points.local_cells]
         return np.where(side == CROSSED, self.plane.ahead(points), side == AHEAD)
 
 

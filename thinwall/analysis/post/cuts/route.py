@@ -5,7 +5,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, dot, length, runs, show, unit
 from thinwall.assembly.structure import Structure
 from thinwall.elements.common.chains import CORNER, angle, thread
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.cuts import Course
 from thinwall.model.errors import InputError, about
 from thinwall.model.mesh import Mesh
@@ -104,10 +104,10 @@ def _true_shape(structure: Structure, ends: Ints, shares: Floats, samples: Float
     for _, part, which in structure.by_part(sides[lines]):
         line = lines[which]
         along = np.where(sides.ends[line, :1] == ends[line, :1], shares, 1 - shares)
-        points = part.geometry(Places.on_sides(sides.rows[line, None], sides.side[line, None], along)).points
+        points = part.geometry(CellPoints.on_sides(sides.local_cells[line, None], sides.side[line, None], along)).points
         points = points.reshape(len(line), -1, 3)
         bowed = length(points - samples[line]).max(axis=1) > 1e-9 * structure.mesh.size
-        samples[line], exact[line] = points, bowed | (part.sag()[sides.rows[line]] < 1e-9 * structure.mesh.size)
+        samples[line], exact[line] = points, bowed | (part.sag()[sides.local_cells[line]] < 1e-9 * structure.mesh.size)
     return exact
 
 

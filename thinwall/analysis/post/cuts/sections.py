@@ -9,10 +9,10 @@ from thinwall.analysis.post.cuts.free_body import loads_ahead, supports_ahead, s
 from thinwall.analysis.post.cuts.stresses import Term, integrate, stress_terms
 from thinwall.analysis.post.fields import Solution
 from thinwall.arrays import Floats, show
-from thinwall.assembly.constraints.equations import Rows
-from thinwall.assembly.loads import Loads
+from thinwall.assembly.constraints.equations import SupportEquations
+from thinwall.assembly.loads import LoadCases
 from thinwall.assembly.system import System
-from thinwall.elements.protocol.loads import Action
+from thinwall.elements.protocol.loads import PartLoad
 from thinwall.model.cuts import Cut
 from thinwall.model.errors import InputError
 
@@ -33,14 +33,14 @@ class Section:
     def method(self) -> str:
         return "stresses" if self.terms else "equilibrium"
 
-    def balance(self, system: System, loads: Loads, held: Floats) -> Floats:
+    def balance(self, system: System, loads: LoadCases, held: Floats) -> Floats:
         """The whole section's forces (fx..mz, cases), given those in the supports' rows."""
         assert self.supports is not None
         return loads_ahead(system.structure, self.crossing, loads) + self.supports.T @ held
 
 
 def prepare(system: System, cutter: Cutter, cut: Cut, label: str) -> Section:
-    structure, supports = system.structure, [*system.rigid_rows, *system.spring_rows]
+    structure, supports = system.structure, [*system.rigid_supports, *system.spring_supports]
     crossing, notes = cutter.cross(cut), structure.context.notes
     if crossing.left_out is not None:
         notes.append(
@@ -58,12 +58,12 @@ def prepare(system: System, cutter: Cutter, cut: Cut, label: str) -> Section:
     return Section(label, crossing, weights, [] if balanced and crossing.whole else stress_terms(structure, crossing))
 
 
-def in_rows(forces: list[tuple[Rows, Floats]], columns: int) -> Floats:
+def in_rows(forces: list[tuple[SupportEquations, Floats]], columns: int) -> Floats:
     return np.concatenate([np.zeros((0, columns)), *(amounts.reshape(-1, columns) for _, amounts in forces)])
 
 
 def section_forces(
-    system: System, sections: list[Section], loads: Loads, solution: Solution, held: Floats
+    system: System, sections: list[Section], loads: LoadCases, solution: Solution, held: Floats
 ) -> list[Floats]:
     """Each section's forces (fx..mz, cases)."""
     forces, wheels = [], {}
@@ -86,18 +86,20 @@ def section_forces(
     return forces
 
 
-def _point_forces_on_groups(system: System, crossing: Crossing, loads: Loads) -> tuple[Loads, Solution, Floats] | None:
+def _point_forces_on_groups(
+    system: System, crossing: Crossing, loads: LoadCases
+) -> tuple[LoadCases, Solution, Floats] | None:
     """Those loads alone, with their solution and support forces."""
     structure = system.structure
-    points = Loads([f"{name} (point forces)" for name in loads.cases], np.zeros_like(loads.vectors))
-    for case, index, action in loads.actions:
-        if action.dim == 0 and (own := crossing.chosen[index][action.places.rows]).any():
-            kept = Action(0, action.places[own], action.points[own], action.forces[own])
+    points = LoadCases([f"{name} (point forces)" for name in loads.cases], np.zeros_like(loads.vectors))
+    for case, index, action in loads.forces:
+        if action.dim == 0 and (own := crossing.chosen[index][action.cell_points.local_cells]).any():
+            kept = PartLoad(0, action.cell_points[own], action.points[own], action.forces[own])
             loading = structure.parts[index].load(kept)
-            points.actions.append((case, index, kept))
-            points.vectors[structure.unknowns[index], case] += loading.vector
+            points.forces.append((case, index, kept))
+            points.vectors[structure.part_dofs[index], case] += loading.vector
             points.particulars += [(case, index, loading.particular)] if loading.particular else []
-    if not points.actions:
+    if not points.forces:
         return None
     try:
         unknowns, held = system.solve(points)
@@ -108,11 +110,11 @@ def _point_forces_on_groups(system: System, crossing: Crossing, loads: Loads) ->
     return points, state, in_rows(held, len(loads.cases))
 
 
-def _compare(system: System, section: Section, loads: Loads, stresses: Floats, exact: Floats) -> None:
+def _compare(system: System, section: Section, loads: LoadCases, stresses: Floats, exact: Floats) -> None:
     """Moments are weighed against forces by a quarter of the model's size."""
     scale = np.repeat([1, 4 / system.structure.mesh.size], 3)[:, None]
     gross = np.zeros(len(loads.cases))
-    for case, _, action in loads.actions:
+    for case, _, action in loads.forces:
         gross[case] += abs(action.forces * scale.T).sum()
     sizes = np.maximum(abs(exact * scale).max(axis=0), 0.25 * gross)
     misfits = abs((stresses - exact) * scale).max(axis=0) / np.where(gross > 0, sizes, np.inf)

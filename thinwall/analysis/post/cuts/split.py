@@ -11,7 +11,7 @@ from thinwall.analysis.post.cuts.twisting import warping_rate
 from thinwall.analysis.post.cuts.walls import walls_at
 from thinwall.analysis.post.fields import Solution
 from thinwall.arrays import Floats, Mask, dot
-from thinwall.assembly.loads import Loads
+from thinwall.assembly.loads import LoadCases
 from thinwall.assembly.system import System
 from thinwall.model.cuts import Cut
 from thinwall.model.errors import InputError
@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-3  # of the largest stress: a ratio to less than this means not
 
 
 def split_tables(
-    system: System, cutter: Cutter, cut: Cut, loads: Loads, solution: Solution, held: Floats, factors: Floats
+    system: System, cutter: Cutter, cut: Cut, loads: LoadCases, solution: Solution, held: Floats, factors: Floats
 ) -> list[dict[str, Any]]:
     """One for each column. `held` are the cases' forces in the supports' rows."""
 
@@ -57,12 +57,12 @@ def _table(box: BoxSection, stresses: dict[str, Floats]) -> dict[str, Any]:
     largest = {name: float(abs(values[corners]).max()) for name, values in stresses.items()}
     flanges = {name: _widths(box, *flange, stresses, least) for name, flange in box.flanges().items()}
     ratio = {"distortion_ratio": largest["distortion"] / largest["bending"]} if largest["bending"] > least else {}
-    places = dict(zip("xyz", box.walls.points.T)) | {
+    cell_points = dict(zip("xyz", box.walls.points.T)) | {
         "across": -box.yz[:, 0],
         "up": box.yz[:, 1],
         "segment": box.walls.wall,
     }
-    listed = {name: values.tolist() for name, values in (places | stresses).items()}
+    listed = {name: values.tolist() for name, values in (cell_points | stresses).items()}
     return ratio | {"at_corners": largest, "flanges": flanges, "stresses": listed}
 
 

@@ -20,7 +20,6 @@ from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
 from thinwall.elements.common.chains import bends
 from thinwall.model.errors import InputError
-from thinwall.model.supports import Support
 
 _SAMPLES = 16  # each way, of equal weight: a step in the torque is then placed to 3 % of its greatest effect
 _SQUARE = np.cos(np.radians(10))
@@ -80,11 +79,11 @@ def _along_girder(structure: Structure, box: BoxSection, plane: Plane) -> Route:
 def _holds_warping(system: System, box: BoxSection, centre: Floats, tangent: Floats) -> bool:
     """Whether the end there is held along the girder all round, or as a member's section."""
     size, lengthwise = np.ptp(box.yz, axis=0).max(), [np.zeros((0, 3))]
-    for rows in system.rigid_rows:
-        arms, by = rows.points - centre, rows.held.by
+    for rows in system.rigid_supports:
+        arms, fixity = rows.points - centre, rows.restraint.fixity
         at_end = (abs(dot(arms, tangent)) < 0.02 * size) & (length(arms) < size)
-        holds = isinstance(by, Support) and (by.type in ("clamped", "symmetry") or "warping" in by.fix)
-        if holds and at_end.any() and system.structure.dims[rows.sites.part[0]] == 1:
+        holds = fixity.acts_on("warping") and not fixity.imposed
+        if holds and at_end.any() and system.structure.dims[rows.located.part[0]] == 1:
             return True
         lengthwise.append(arms[at_end & (abs(rows.directions[..., :3] @ tangent[0]) > 0.5).any(axis=1)])
     arms = np.concatenate(lengthwise)

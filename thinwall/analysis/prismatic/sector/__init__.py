@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 
 from thinwall.analysis.modes.resolution import ModeCount
 from thinwall.analysis.outcome import Method, Outcome
-from thinwall.analysis.prismatic.extrusion import one_sweep, shown
+from thinwall.analysis.prismatic.extrusion import one_extrusion, shown
 from thinwall.analysis.prismatic.sector.plate import SectorPlate, Side
 from thinwall.analysis.prismatic.sector.reading import read_plate
 from thinwall.analysis.prismatic.sector.search import SectorMode, lowest_modes, sector_buckling
@@ -15,8 +15,8 @@ from thinwall.analysis.prismatic.sector.true_load import true_factor
 from thinwall.arrays import Floats
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.prism import Prism
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError, about
-from thinwall.model.model import Analysis
 
 __all__ = ["METHOD", "SectorBuckling", "sector_buckling"]
 
@@ -34,21 +34,21 @@ class SectorBuckling(Analysis):
     modes: ModeCount = 1
 
     @property
-    def wanted_modes(self) -> int:
-        return self.modes
+    def needs(self) -> Needs:
+        return Needs(sine_waves=True, modes=self.modes)
 
 
 def run(context: Context) -> Outcome:
     analysis = context.model.analysis
     assert isinstance(analysis, SectorBuckling)
-    part = one_sweep(context, "one flat sector plate").parts[0]
+    part = one_extrusion(context, "one flat sector plate")
     with about("sections"):
         prism = part.prism(_EXTRA_ORDERS)
     plate = read_plate(context, prism, analysis.tension)
     with about("analysis"):
         modes = lowest_modes(plate, analysis.modes)
     tables = [{"factor": mode.factor, "half_waves": mode.half_waves, "k": mode.k} for mode in modes]
-    wavenumbers = np.array([mode.half_waves for mode in modes]) * np.pi / prism.sweep.length
+    wavenumbers = np.array([mode.half_waves for mode in modes]) * np.pi / prism.extrusion.length
     solution = shown(context, prism, wavenumbers, _fitted(prism, modes), tables)
     true, summary = _compare(context, plate, prism, modes[0])
     labels = [f"mode {n}: N0 {mode.factor:.5g}, m = {mode.half_waves}" for n, mode in enumerate(modes, 1)]
@@ -64,9 +64,9 @@ def run(context: Context) -> Outcome:
 
 def _fitted(prism: Prism, modes: list[SectorMode]) -> Floats:
     """The prism's unknowns (modes, size) nearest to the modes' profiles."""
-    radii = prism.stretch / prism.sweep.path.curvature
-    used = np.unique(prism.shifts.indices)
-    shifts, vectors = prism.shifts[:, used], np.zeros((len(modes), prism.size))
+    radii = prism.stretch / prism.extrusion.path.curvature
+    used = np.unique(prism.translations.indices)
+    shifts, vectors = prism.translations[:, used], np.zeros((len(modes), prism.dof_count))
     profiles = np.column_stack([mode.profile(radii) for mode in modes])
     vectors[:, used] = splu((shifts.T @ shifts).tocsc()).solve(shifts[1::2].T @ profiles).T
     return vectors

@@ -8,7 +8,7 @@ from thinwall.arrays import Floats, show
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.prism import Prism
 from thinwall.model.errors import InputError, about
-from thinwall.model.extrusion import Sweep
+from thinwall.model.extrusion import Extrusion
 
 _GENERAL = 'or use type = "buckling", with loads.'
 _FLAT = 2e-4  # of the width: room for coordinates that a file has rounded
@@ -16,16 +16,16 @@ _RADIAL, _HOOP, _NORMAL = np.eye(3)
 
 
 def read_plate(context: Context, prism: Prism, tension: Side) -> SectorPlate:
-    sweep = prism.sweep
+    extrusion = prism.extrusion
     with about("sections"):
         _check_shape(prism)
-    radii, D = 1 / sweep.path.curvature + sweep.section[:, 0], prism.moduli[0, 3:, 3:]
-    inner, outer = _curved_edges(context, sweep)
+    radii, D = 1 / extrusion.path.curvature + extrusion.section[:, 0], prism.moduli[0, 3:, 3:]
+    inner, outer = _curved_edges(context, extrusion)
     with about("supports"):
         return SectorPlate(
             inner_radius=radii.min(),
             outer_radius=radii.max(),
-            angle=sweep.length * sweep.path.curvature,
+            angle=extrusion.length * extrusion.path.curvature,
             tension=tension,
             inner=inner,
             outer=outer,
@@ -37,11 +37,11 @@ def read_plate(context: Context, prism: Prism, tension: Side) -> SectorPlate:
 
 
 def _check_shape(prism: Prism) -> None:
-    sweep = prism.sweep
-    x, y = sweep.section.T
-    if not sweep.path.curvature:
+    extrusion = prism.extrusion
+    x, y = extrusion.section.T
+    if not extrusion.path.curvature:
         raise InputError(f'the plate is straight, not a sector. Use type = "signature", {_GENERAL}')
-    if np.ptp(y) > _FLAT * np.ptp(x) or sweep.widths.sum() > (1 + _FLAT) * np.ptp(x):
+    if np.ptp(y) > _FLAT * np.ptp(x) or extrusion.widths.sum() > (1 + _FLAT) * np.ptp(x):
         raise InputError(
             f"the section is not one flat plate at right angles to the axis of its arc. Keep only such a plate in the "
             f"sections, {_GENERAL}"
@@ -50,27 +50,27 @@ def _check_shape(prism: Prism) -> None:
         raise InputError(f"the rigidities change across the plate. Give it one section, {_GENERAL}")
 
 
-def _curved_edges(context: Context, sweep: Sweep) -> tuple[Edge, Edge]:
+def _curved_edges(context: Context, extrusion: Extrusion) -> tuple[Edge, Edge]:
     """How the inner and the outer edge are held. What holds the plate only in its plane does not matter."""
-    sides = [sweep.section[:, 0].argmin(), sweep.section[:, 0].argmax()]
-    layers, lines = sweep.nodes.shape[0] - 1, sweep.nodes.shape[1]
-    along, across = np.zeros((2, layers, lines), bool), np.zeros((2, layers + 1, len(sweep.rungs)), bool)
-    on_curves = sweep.nodes[:-1], sweep.nodes[:, sweep.rungs[:, 0]]
-    for footprint in footprints(context, sweep):
+    sides = [extrusion.section[:, 0].argmin(), extrusion.section[:, 0].argmax()]
+    layers, lines = extrusion.nodes.shape[0] - 1, extrusion.nodes.shape[1]
+    along, across = np.zeros((2, layers, lines), bool), np.zeros((2, layers + 1, len(extrusion.walls)), bool)
+    on_curves = extrusion.nodes[:-1], extrusion.nodes[:, extrusion.walls[:, 0]]
+    for footprint in footprints(context, extrusion):
         if footprint.elsewhere:
             raise footprint.refusal(f"is not on the plate's edges. Hold only those, {_GENERAL}")
         allowed = np.isin(np.arange(lines), sides), np.isin(np.arange(layers + 1), [0, layers])[:, None]
         for total, mask, nodes, edge, boundary in zip(
             (along, across), (footprint.along, footprint.across), on_curves, (_HOOP, _RADIAL), allowed
         ):
-            total[:, mask] |= _out_of_plane(footprint, sweep, context.mesh.points[nodes[mask]], edge)
+            total[:, mask] |= _out_of_plane(footprint, extrusion, context.mesh.points[nodes[mask]], edge)
             if (total & ~boundary).any():
                 raise footprint.refusal(f"is inside the plate. Hold only its four edges, {_GENERAL}")
-        if _out_of_plane(footprint, sweep, footprint.points, _HOOP, _RADIAL).any():
+        if _out_of_plane(footprint, extrusion, footprint.points, _HOOP, _RADIAL).any():
             raise footprint.refusal(f"holds the plate at points, out of its plane. Remove it, {_GENERAL}")
     for end in (0, -1):
         if not across[0, end].all() or across[1, end].any():
-            where = show(context.mesh.points[sweep.nodes[end, sides]].mean(axis=0))
+            where = show(context.mesh.points[extrusion.nodes[end, sides]].mean(axis=0))
             raise InputError(
                 f'the straight edge through {where} must be simply supported all along. Give it type = "simple", '
                 + _GENERAL,
@@ -79,15 +79,15 @@ def _curved_edges(context: Context, sweep: Sweep) -> tuple[Edge, Edge]:
     return _edge(along[..., sides[0]], "inner"), _edge(along[..., sides[1]], "outer")
 
 
-def _out_of_plane(footprint: Footprint, sweep: Sweep, points: Floats, *edges: Floats) -> Floats:
+def _out_of_plane(footprint: Footprint, extrusion: Extrusion, points: Floats, *edges: Floats) -> Floats:
     """(2, points): whether the deflection is held, and whether the turn about one of `edges` is."""
     if not len(points):
         return np.zeros((2, 0), bool)
-    with about(*footprint.held.key):
-        shifts, turns = held_motions(footprint.support, sweep, points, _NORMAL[None], edges[0])
+    with about(*footprint.restraint.key):
+        shifts, turns = held_motions(footprint.restraint.fixity, extrusion, points, _NORMAL[None], edges[0])
     scales = [ALIGNED * np.einsum("pii->p", held) for held in (shifts, turns)]
     touched = np.array([shifts[:, 2, 2] > scales[0], sum(edge @ turns @ edge for edge in edges) > scales[1]])
-    if footprint.support.stiffness and touched.any():
+    if footprint.restraint.fixity.elastic and touched.any():
         raise footprint.refusal(f"is a spring. Make each edge simple, clamped or free, {_GENERAL}")
     held = np.array([holds(shifts, _NORMAL), holds(turns + np.outer(_NORMAL, _NORMAL), edges[0])])
     if len(edges) == 1 and (touched & ~held).any():

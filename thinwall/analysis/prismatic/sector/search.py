@@ -16,7 +16,7 @@ from thinwall.model.record import Positive, convert
 
 _DEGREES = (20, 28, 40, 60, 90, 135, 200, 300, 380)
 _AGREEMENT = 2e-9  # between one degree and the next, whose own error is far smaller
-_STRIDE = 1.125  # of the first sweep over m, which so takes every m up to 16
+_STRIDE = 1.125  # of the first extrusion over m, which so takes every m up to 16
 _STEEPEST = 4  # |d ln N0 / d ln m| is at most 2 on a rectangle: K grows as m⁰ to m⁴, and B as m²
 
 

@@ -26,7 +26,7 @@ def true_factor(plate: SectorPlate, kind: type[Section], membrane: Floats, half_
     `half_waves` about how many it buckles in. Warnings are added to `notes`.
     """
     angle = plate.angle * min(1, _MOST_HALF_WAVES / half_waves)
-    radii = np.geomspace(plate.inner_radius, plate.outer_radius, _rungs(plate) + 1)
+    radii = np.geomspace(plate.inner_radius, plate.outer_radius, _walls(plate) + 1)
     angles = np.linspace(0, angle, _LAYERS + 1)
     points = radii[:, None] * np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=-1)[:, None]
     D11, D22, D12, D66 = plate.rigidities
@@ -52,7 +52,7 @@ def true_factor(plate: SectorPlate, kind: type[Section], membrane: Floats, half_
     return outcome.tables["modes"][0]["factor"]
 
 
-def _rungs(plate: SectorPlate) -> int:
+def _walls(plate: SectorPlate) -> int:
     """Each spans a radius ratio of at most 2."""
     return max(_RUNGS, int(np.ceil(np.log2(plate.outer_radius / plate.inner_radius))))
 

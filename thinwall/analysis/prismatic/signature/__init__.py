@@ -6,7 +6,7 @@ import numpy as np
 
 from thinwall.analysis.outcome import Method, Outcome
 from thinwall.analysis.post.fields import Solution
-from thinwall.analysis.prismatic.extrusion import one_sweep, shown
+from thinwall.analysis.prismatic.extrusion import one_extrusion, shown
 from thinwall.analysis.prismatic.signature import curve
 from thinwall.analysis.prismatic.signature.holds import line_holds
 from thinwall.analysis.prismatic.signature.keys import Signature
@@ -23,13 +23,13 @@ __all__ = ["METHOD", "Signature"]
 def run(context: Context) -> Outcome:
     analysis = context.model.analysis
     assert isinstance(analysis, Signature)
-    structure = one_sweep(context, "one sweep of constant section")
+    part = one_extrusion(context, "one sweep of constant section")
     with about("sections"):
-        sweep = structure.parts[0].prism(0).sweep
-    held = line_holds(context, sweep)
+        extrusion = part.prism(0).extrusion
+    held = line_holds(context, extrusion)
 
     def refined(refinement: int) -> SectionPencil:
-        prism = structure.parts[0].prism(refinement)
+        prism = part.prism(refinement)
         return SectionPencil(prism, membrane_forces(prism, analysis), held)
 
     with about("analysis"):
@@ -39,12 +39,12 @@ def run(context: Context) -> Outcome:
         every = [pencil.lowest(value) for value in lengths.tolist()]
         waves = _finite(every, bool(analysis.half_wavelengths), context.notes)
     in_plane = all(isinstance(moment.compresses, str) for moment in analysis.moments)
-    if sweep.path.curvature and (analysis.compression or not in_plane):
+    if extrusion.path.curvature and (analysis.compression or not in_plane):
         context.notes.append(
             "On an arc, a constant axial force needs a radial load N/R, and a moment out of its plane a torque "
             'M/R. The curve assumes them, so it has no warping stress; type = "buckling" takes the real loads.'
         )
-    return _outcome(structure, analysis, pencil, waves, curve.minima(pencil, every))
+    return _outcome(Structure(context, [part]), analysis, pencil, waves, curve.minima(pencil, every))
 
 
 def _outcome(
@@ -56,14 +56,14 @@ def _outcome(
         wavenumbers = np.array([pencil.wavenumber(wave.half_wavelength) for wave in minima])
         solution = shown(context, prism, wavenumbers, np.array(vectors), tables)
     else:
-        solution = Solution(structure, np.zeros((structure.size, 0)))
+        solution = Solution(structure, np.zeros((structure.dof_count, 0)))
         context.notes.append("The curve has no minimum between its first and last half wavelength.")
     picture = curve.Curve(
         [wave.half_wavelength for wave in waves],
         [wave.factor for wave in waves],
         [(wave.half_wavelength, wave.factor) for wave in minima],
         *curve.outlines(prism, vectors),
-        prism.sweep.length * pencil.stretch,
+        prism.extrusion.length * pencil.stretch,
         _loading(analysis),
     )
     labels = [f"half wavelength {wave.half_wavelength:.4g}: factor {wave.factor:.5g}" for wave in minima]
@@ -71,7 +71,7 @@ def _outcome(
         solution,
         [f"mode_{number}" for number in range(1, len(minima) + 1)],
         {"signature": _tables(waves), "modes": tables},
-        f"{len(waves)} half wavelengths, {prism.size:,} unknowns each, by bisection on a banded Cholesky test",
+        f"{len(waves)} half wavelengths, {prism.dof_count:,} unknowns each, by bisection on a banded Cholesky test",
         "modes" if minima else None,
         details={"labels": labels, "signature": picture, "summary": _summary(waves, bool(minima))},
     )

@@ -26,7 +26,7 @@ class Curve:
     half_wavelengths: list[float]
     factors: list[float]
     minima: list[tuple[float, float]]
-    outline: list[Floats]  # for each rung, (points, 2) in the axes of the picture
+    outline: list[Floats]  # for each wall, (points, 2) in the axes of the picture
     shapes: list[list[Floats]]  # for each minimum, the displacements of those points
     member_length: float
     loading: str
@@ -34,7 +34,7 @@ class Curve:
 
 def half_wavelengths(pencil: SectionPencil, given: Sequence[float]) -> Floats:
     prism = pencil.prism
-    curvature, size = prism.sweep.path.curvature, float(length(np.ptp(prism.sweep.section, axis=0)))
+    curvature, size = prism.extrusion.path.curvature, float(length(np.ptp(prism.extrusion.section, axis=0)))
     cap = _OF_HALF_CIRCLE * np.pi * pencil.stretch / curvature if curvature else np.inf
     if given:
         if max(given) > cap:
@@ -43,7 +43,7 @@ def half_wavelengths(pencil: SectionPencil, given: Sequence[float]) -> Floats:
                 "half_wavelengths",
             )
         return np.unique(given)
-    longest = min(max(_LONGEST * size, prism.sweep.length * pencil.stretch), cap)
+    longest = min(max(_LONGEST * size, prism.extrusion.length * pencil.stretch), cap)
     shortest = min(_shortest(pencil, min(size, cap)), longest / 10)
     return np.geomspace(shortest, longest, int(np.ceil(_PER_DECADE * np.log10(longest / shortest))) + 1)
 
@@ -98,9 +98,9 @@ def minima(pencil: SectionPencil, waves: Sequence[Wave]) -> list[Wave]:
 
 def outlines(prism: Prism, vectors: Sequence[Floats]) -> tuple[list[Floats], list[list[Floats]]]:
     """The section and its modes, point by point along each plate, with global z (else y) upwards."""
-    up = next(v for v in prism.sweep.path.frame[::2].T[::-1] if length(v) > 0.5)
+    up = next(v for v in prism.extrusion.path.frame[::2].T[::-1] if length(v) > 0.5)
     up = up / length(up)
     turn = np.array([[up[1], -up[0]], up]).T * [np.sign(up[1]) or 1, 1]
-    cuts = np.flatnonzero(np.diff(prism.rung)) + 1
-    shapes = [np.split((prism.shifts @ vector).reshape(-1, 2) @ turn, cuts) for vector in vectors]
+    cuts = np.flatnonzero(np.diff(prism.wall)) + 1
+    shapes = [np.split((prism.translations @ vector).reshape(-1, 2) @ turn, cuts) for vector in vectors]
     return np.split(prism.xy @ turn, cuts), shapes

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError
-from thinwall.model.model import Analysis
 from thinwall.model.record import Direction, Positive, Record
 
 
@@ -26,6 +26,10 @@ class Signature(Analysis):
     compression: float = 0.0
     moments: Sequence[Moment] = ()
     half_wavelengths: Sequence[Positive] = ()
+
+    @property
+    def needs(self) -> Needs:
+        return Needs(sine_waves=True)
 
     def check(self) -> None:
         if not self.compression and not any(moment.value for moment in self.moments):

@@ -43,7 +43,7 @@ class SectionPencil:
         self._bands = _banded([*K, *self._G])
         self._limit = _MOST_STRAIN / (-forces[:, 0] / prism.moduli[:, 0, 0]).max()
         self._guess = 1e-2 * self._limit
-        self.stretch = float(1 + prism.sweep.path.curvature * centroid(prism)[0])  # at the centroid
+        self.stretch = float(1 + prism.extrusion.path.curvature * centroid(prism)[0])  # at the centroid
 
     def wavenumber(self, half_wavelength: float) -> float:
         return np.pi * self.stretch / half_wavelength
@@ -56,7 +56,7 @@ class SectionPencil:
             return Wave(half_wavelength, below)
 
         def pressed(vector: Floats) -> Floats:
-            return sum(power * (matrix @ vector) for power, matrix in zip(powers, self._G))
+            return np.sum([power * (matrix @ vector) for power, matrix in zip(powers, self._G)], axis=0)
 
         vector = np.cos(np.arange(K.shape[1]) ** 2.0) / np.sqrt(K[0])
         for _ in range(4):
@@ -69,7 +69,7 @@ class SectionPencil:
         if not abs(factor / below - 1) < _ROUND_OFF:
             return Wave(half_wavelength, math.nan)
         self._guess, vector = factor, self._basis @ vector
-        shifts = (self.prism.shifts @ vector).reshape(-1, 2)
+        shifts = (self.prism.translations @ vector).reshape(-1, 2)
         peak = shifts[length(shifts).argmax()]
         return Wave(half_wavelength, factor, vector / (length(peak) * np.sign(peak[abs(peak).argmax()]) or 1))
 

@@ -17,10 +17,10 @@ from thinwall.arrays import Floats, Ints, Sparse, dot, length, show
 from thinwall.elements.common.corotation.kinematics import Corotated, deformation
 from thinwall.elements.common.corotation.loads import Points, shared_out
 from thinwall.elements.common.nodal import NodalPart, Pattern, chunks
-from thinwall.elements.common.rotations import nearest_rotation_vector, rotation_matrix
-from thinwall.elements.protocol.loads import Action
-from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Foreseeing, Response, Setting
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, PredictingResponse, Response
+from thinwall.elements.protocol.points import CellPoints
+from thinwall.linalg.rotations import nearest_rotation_vector, rotation_matrix
 
 _MOST_TURN = 1.4  # radians, of a node against its element's frame
 _COARSE_TURN = 0.3
@@ -64,44 +64,44 @@ class Corotational(Deformable):
 
     part: NodalPart
 
-    def __init__(self, part: NodalPart, setting: Setting, gauge: Floats, straining: Straining) -> None:
+    def __init__(self, part: NodalPart, setting: PathSetting, gauge: Floats, straining: Straining) -> None:
         super().__init__(part, setting)
         self.gauge, self.straining = gauge, straining
-        self.nodes = part.columns[:, ::6] // 6
-        corners = part.positions[::6][self.nodes]
+        self.nodes = part.element_dofs[:, ::6] // 6
+        corners = part.dof_positions[::6][self.nodes]
         self.arms = corners - corners[:, :1]
         self._pattern = Pattern(part)
-        self._flaw = np.zeros((part.size // 6, 6))
+        self._flaw = np.zeros((part.dof_count // 6, 6))
         if setting.imperfection is not None:
             self._flaw = setting.imperfection.reshape(-1, 6)
         self._flaw_turns = rotation_matrix(self._flaw[:, 3:])
         self.start = self._corotated(self._flaw[self.nodes, :3], self._flaw_turns[self.nodes])
         self._start_slopes = straining.slopes(self.start.deformation)
-        self._fixed, self._levers = shared_out(self._loads(), *part.columns.shape)
-        self._seen: tuple[Places, Points] | None = None
+        self._fixed, self._levers = shared_out(self._loads(), *part.element_dofs.shape)
+        self._seen: tuple[CellPoints, Points] | None = None
 
     @abstractmethod
     def frames(self, elements: Ints | slice, positions: Floats, rotations: Floats) -> Floats:
         """R (e, 3, 3), from the nodes' positions (e, k, 3) and rotations (e, k, 3, 3). It meets the gauge."""
 
     @abstractmethod
-    def points(self, places: Places) -> Points: ...
+    def points(self, cell_points: CellPoints) -> Points: ...
 
     @abstractmethod
     def stressed(self, strains: Floats, factor: float, history: Any) -> Stressed: ...
 
-    def acting(self, action: Action, chunk: Ints) -> tuple[Points, Floats]:
+    def acting(self, action: PartLoad, chunk: Ints) -> tuple[Points, Floats]:
         """Where some of a load's forces act, and those forces."""
-        return self.points(action.places[chunk]), action.forces[chunk]
+        return self.points(action.cell_points[chunk]), action.forces[chunk]
 
     def _loads(self) -> Iterator[tuple[Points, Floats]]:
-        for action in self.setting.actions:
-            yield from (self.acting(action, chunk) for chunk in chunks(len(action.places), 4096))
+        for action in self.setting.forces:
+            yield from (self.acting(action, chunk) for chunk in chunks(len(action.cell_points), 4096))
 
     @cached_property
-    def turning(self) -> Ints:
+    def rotation_dofs(self) -> Ints:
         """The centre of an eight-node cell turns too, though no other part shares it."""
-        return np.arange(self.part.size * self.setting.large).reshape(-1, 6)[:, 3:]
+        return np.arange(self.part.dof_count * self.setting.large).reshape(-1, 6)[:, 3:]
 
     @cached_property
     def fixed_load(self) -> Floats:
@@ -114,7 +114,7 @@ class Corotational(Deformable):
     def _nodal(self, configuration: Configuration, elements: Ints | slice) -> tuple[Floats, Floats]:
         """The shifts and rotations of some elements' nodes, from the perfect shape."""
         nodes = self.nodes[elements]
-        shifts = configuration.unknowns.reshape(-1, 6)[nodes, :3] + self._flaw[nodes, :3]
+        shifts = configuration.dof_values.reshape(-1, 6)[nodes, :3] + self._flaw[nodes, :3]
         if self.setting.imperfection is None:
             return shifts, configuration.rotations[nodes]
         return shifts, configuration.rotations[nodes] @ self._flaw_turns[nodes]
@@ -122,7 +122,7 @@ class Corotational(Deformable):
     def state(self, configuration: Configuration) -> tuple[Corotated, Floats, Floats]:
         """The elements' frames, their slopes S d, and their strains."""
         if not self.setting.large:
-            step = self.start.change(configuration.unknowns[self.part.columns])
+            step = self.start.change(configuration.dof_values[self.part.element_dofs])
             return self.start, self._start_slopes, self.straining.change(self._start_slopes, step)
         state = self._corotated(*self._nodal(configuration, ALL))
         slopes, step = self.straining.slopes(state.deformation), state.deformation - self.start.deformation
@@ -138,7 +138,7 @@ class Corotational(Deformable):
             return self.part.gathered(ALL, state.global_forces(state.balanced(forces, torques)))
 
         def foresee(increment: Floats) -> Floats:
-            change = self.straining.change(slopes, state.change(increment[self.part.columns]))
+            change = self.straining.change(slopes, state.change(increment[self.part.element_dofs]))
             return stressed.stresses + stressed.moduli(ALL, change[..., None])[..., 0]
 
         def tangent(stresses: Floats = stressed.stresses) -> Sparse:
@@ -148,12 +148,18 @@ class Corotational(Deformable):
         residual = assembled(self.straining.forces(slopes, stressed.stresses)) - factor * load
         if stressed.relief is not None:
             load = load + assembled(self.straining.forces(slopes, stressed.relief))
-        return Foreseeing(
-            residual, load, tangent, stressed.history, stressed.yield_ratio, tangent_with=tangent, foresee=foresee
+        return PredictingResponse(
+            residual,
+            load,
+            tangent,
+            stressed.history,
+            stressed.yield_ratio,
+            tangent_with=tangent,
+            predict_stresses=foresee,
         )
 
     @property
-    def foresees(self) -> bool:
+    def predicts_stresses(self) -> bool:
         return self.setting.large
 
     def _stiffness(
@@ -178,11 +184,14 @@ class Corotational(Deformable):
         balanced = state.balanced(straining.forces(slopes, stresses, at) - factor * pushes, -factor * torques)
         return state.stiffness(local, -factor * mixed, -factor * swinging, balanced)
 
-    def remembered(self, places: Places) -> Points:
+    def remembered(self, cell_points: CellPoints) -> Points:
         """A control reads the same places at every iteration, and a picture at every step."""
         seen = self._seen
-        if seen is None or not (np.array_equal(seen[0].rows, places.rows) and (seen[0].local == places.local).all()):
-            self._seen = seen = places, self.points(places)
+        if seen is None or not (
+            np.array_equal(seen[0].local_cells, cell_points.local_cells)
+            and (seen[0].natural == cell_points.natural).all()
+        ):
+            self._seen = seen = cell_points, self.points(cell_points)
         return seen[1]
 
     def bent(self, points: Points, d: Floats) -> Floats:
@@ -191,22 +200,22 @@ class Corotational(Deformable):
         local[:, 3:] += (points.shares[:, None] @ d.reshape(len(d), -1, 6)[..., 3:])[:, 0]
         return local
 
-    def sagging(self, frames: Floats, factor: float, places: Places) -> Floats | float:
+    def sagging(self, frames: Floats, factor: float, cell_points: CellPoints) -> Floats | float:
         """(p, ux..rz) in the frames (p, 3, 3): what loads between the nodes add to the motion."""
         return 0.0
 
-    def motion(self, configuration: Configuration, places: Places) -> Floats:
-        points = self.remembered(places)
-        nodal = configuration.unknowns.reshape(-1, 6)[self.nodes[points.elements]]
+    def motion(self, configuration: Configuration, cell_points: CellPoints) -> Floats:
+        points = self.remembered(cell_points)
+        nodal = configuration.dof_values.reshape(-1, 6)[self.nodes[points.elements]]
         between, start = (points.shares[:, None] @ nodal)[:, 0], self.start[points.elements]
         if not self.setting.large:
-            sag = self.sagging(start.frames, configuration.factor, places)
+            sag = self.sagging(start.frames, configuration.factor, cell_points)
             return between + dot(points.bending, nodal.reshape(len(nodal), 1, -1)) + sag
         elements, index = np.unique(points.elements, return_inverse=True)
         arms, (shifts, rotations) = self.arms[elements], self._nodal(configuration, elements)
         frames = self.frames(elements, arms + (shifts - shifts[:, :1]), rotations)
         d, frames = deformation(frames, arms, shifts, rotations).reshape(len(arms), -1)[index], frames[index]
-        now = self.bent(points, d) + self.sagging(frames, configuration.factor, places)
+        now = self.bent(points, d) + self.sagging(frames, configuration.factor, cell_points)
         shift, turn = dot(frames, (points.arms + now[:, :3])[:, None]), frames @ rotation_matrix(now[:, 3:])
         if self.setting.imperfection is None:
             shift -= points.arms
@@ -224,5 +233,5 @@ class Corotational(Deformable):
         node = self.nodes.ravel()[turns.argmax()]
         return [
             f"Warning: one {self.part.sections[0].element} cell bends through about {2 * turns.max():.2g} rad, at "
-            f"{show(self.part.positions[6 * node])}. Mesh finer there."
+            f"{show(self.part.dof_positions[6 * node])}. Mesh finer there."
         ]

@@ -20,7 +20,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, dot, length
 from thinwall.columns import Columns
-from thinwall.elements.common.rotations import axial, change_of_spin, skew, spin_of_change
+from thinwall.linalg.rotations import axial, change_of_spin, skew, spin_of_change
 
 
 def logarithm(matrices: Floats) -> Floats:

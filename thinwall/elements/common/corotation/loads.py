@@ -14,7 +14,7 @@ import numpy as np
 from thinwall.arrays import Floats, Ints
 from thinwall.elements.common.corotation.kinematics import Corotated, swing_stiffness
 from thinwall.elements.common.nodal import summed
-from thinwall.elements.common.rotations import skew
+from thinwall.linalg.rotations import skew
 
 
 @dataclass(frozen=True)

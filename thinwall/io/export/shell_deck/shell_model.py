@@ -7,15 +7,15 @@ import numpy as np
 
 from thinwall.analysis.post.probes import find_points
 from thinwall.arrays import Floats, Ints, show
-from thinwall.assembly.loads import gather_loads, weight
-from thinwall.assembly.structure import Sites, Structure
+from thinwall.assembly.loads import assemble_loads, weight
+from thinwall.assembly.structure import LocatedPoints, Structure
 from thinwall.elements.bar.part import BarPart
-from thinwall.elements.common.extrusions import with_sweep_axes
+from thinwall.elements.common.extrusions import with_extrusion_axes
 from thinwall.elements.protocol.family import Context
 from thinwall.io.export.shell_deck.cells import PlainCells
 from thinwall.io.export.shell_deck.springs import Spring, anchors, support_springs
+from thinwall.model.effects import Forces, Weight
 from thinwall.model.errors import InputError, about
-from thinwall.model.loads import Displacement, Temperature
 from thinwall.model.model import Model
 
 
@@ -26,13 +26,13 @@ class ShellModel:
     springs: list[Spring]
     free_motions: int  # each rests on one of the springs; in a modal analysis they give the lowest modes
     loads: dict[str, Floats]  # (nodes, fx..mz) for each case and combination that the analysis needs
-    probes: dict[str, Sites]
+    probes: dict[str, LocatedPoints]
     bars: list[tuple[int, int, float]]  # the two nodes of each, and its E A / L
 
     @property
     def nodes(self) -> Ints:
         """The mesh nodes in use, rising."""
-        return self.cells.nodes[::6]
+        return self.cells.dof_nodes[::6]
 
     @property
     def modes(self) -> int:
@@ -68,10 +68,10 @@ def shell_model(context: Context, *, corners_only: bool = False, with_bars: bool
 
 
 def _bars(part: BarPart, cells: PlainCells) -> list[tuple[int, int, float]]:
-    if len(loose := np.setdiff1d(part.nodes, cells.nodes)):
+    if len(loose := np.setdiff1d(part.dof_nodes, cells.dof_nodes)):
         where = show(part.mesh.points[loose[0]])
         raise InputError(f"a shell deck takes bars between nodes of plates, and {where} is on none. Remove those bars.")
-    return list(zip(*part.nodes[part.columns[:, ::3]].T.tolist(), part.springs.tolist()))
+    return list(zip(*part.dof_nodes[part.element_dofs[:, ::3]].T.tolist(), part.springs.tolist()))
 
 
 def _refuse_unsupported(model: Model, with_bars: bool) -> None:
@@ -83,7 +83,7 @@ def _refuse_unsupported(model: Model, with_bars: bool) -> None:
             takes = "surfaces, and in a static analysis bars" if with_bars else "surfaces only"
             raise InputError(f'a shell deck takes {takes}, not "{section.element}". Remove it.', "sections", index)
     for index, load in enumerate(model.loads):
-        if isinstance(load, Displacement | Temperature):
+        if not all(isinstance(effect, Forces | Weight) for effect in load.effects()):
             raise InputError(f"a shell deck takes no {load.type} loads. Remove this one.", "loads", index)
 
 
@@ -93,12 +93,12 @@ def _with_directions(context: Context) -> Context:
     for index, section in enumerate(sections):
         if section.element == "strip" and section.axis is None and not section.isotropic:
             sections[index] = replace(section, axis="sweep")
-    return with_sweep_axes(replace(context, model=replace(context.model, sections=sections)))
+    return with_extrusion_axes(replace(context, model=replace(context.model, sections=sections)))
 
 
 def _nodal_loads(structure: Structure) -> dict[str, Floats]:
-    loads = gather_loads(structure)
-    nodal = dict(zip(loads.cases, loads.vectors.T.reshape(len(loads.cases), structure.size // 6, 6)))
+    loads = assemble_loads(structure)
+    nodal = dict(zip(loads.cases, loads.vectors.T.reshape(len(loads.cases), structure.dof_count // 6, 6)))
     if not nodal:
         raise InputError("the model has no loads. Add a [[loads]] table.", "loads")
     return {
@@ -107,7 +107,7 @@ def _nodal_loads(structure: Structure) -> dict[str, Floats]:
     }
 
 
-def _probe_sites(structure: Structure, bars: list[BarPart]) -> dict[str, Sites]:
+def _probe_sites(structure: Structure, bars: list[BarPart]) -> dict[str, LocatedPoints]:
     found, whole = {}, Structure(structure.context, [*structure.parts, *bars]) if bars else None
     for index, probe in enumerate(structure.context.model.probes):
         with about("probes", index):

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from thinwall.arrays import Floats, dot, grouped, length, show, unit
-from thinwall.assembly.constraints.equations import Rows
-from thinwall.assembly.constraints.supports import support_rows
+from thinwall.assembly.constraints.equations import SupportEquations
+from thinwall.assembly.constraints.supports import support_equations
 from thinwall.assembly.structure import Structure
 from thinwall.io.export.shell_deck.cells import PlainCells
 from thinwall.model.errors import InputError, about
 from thinwall.model.frames import rigid_field
-from thinwall.model.supports import Support
 
 _RIGID = 1e4  # times E t: yields a 10,000th of what one cell does, and leaves twelve digits for the solver
 _SOFT = 1e-8  # times E t: keeps a free motion's frequency far below the structure's
@@ -38,11 +37,11 @@ class Spring:
 
 
 def support_springs(structure: Structure, cells: PlainCells) -> list[Spring]:
-    rigid, elastic = support_rows(structure)
+    rigid, elastic = support_equations(structure)
     springs: list[Spring] = []
     for entries, reduce in ((rigid, _stiff), (elastic, _lumped)):
         for rows in entries:
-            with about(*rows.held.key):
+            with about(*rows.restraint.key):
                 springs += reduce(rows, cells)
     return springs
 
@@ -51,26 +50,25 @@ def _membrane_stiffness(cells: PlainCells) -> float:
     return max(section.membrane()[0, 0] for section in cells.sections)
 
 
-def _stiff(rows: Rows, cells: PlainCells) -> Iterator[Spring]:
-    assert isinstance(rows.held.by, Support)
-    weights = cells.weights(rows.sites.places)
+def _stiff(rows: SupportEquations, cells: PlainCells) -> Iterator[Spring]:
+    weights = cells.weights(rows.located.cell_points)
     if (between := weights.max(axis=1) < 0.999).any():
         raise InputError(f"a deck holds nodes only, and {show(rows.points[between][0])} is none. Put a node there.")
-    nodes = cells.moving[rows.sites.rows, weights.argmax(axis=1)]
+    nodes = cells.moving[rows.located.local_cells, weights.argmax(axis=1)]
     turns = length(rows.directions[..., 3:]) > 0
     stiffness = _RIGID * _membrane_stiffness(cells)
-    on_edge = rows.held.needs_edge
+    on_edge = rows.restraint.fixity.follows_edge
     cell_area = cells.mesh.size**2 / len(cells.cells)  # roughly
-    normals = cells.geometry(rows.sites.places).axes[:, 2]
+    normals = cells.geometry(rows.located.cell_points).axes[:, 2]
     for node, at_node in grouped(nodes):
         shifts, rotations = rows.directions[at_node][~turns[at_node], :3], rows.directions[at_node][turns[at_node], 3:]
         for direction in _span(shifts):
-            yield Spring(node, direction, stiffness, False, rows.held.name, True)
+            yield Spring(node, direction, stiffness, False, rows.restraint.name, True)
         normal = normals[at_node[0]]
         for direction in _span(rotations):
-            yield Spring(node, direction, stiffness * cell_area, True, rows.held.name, True, normal, on_edge)
-        if rows.held.by.type == "clamped":
-            yield Spring(node, normal, stiffness * cell_area, True, rows.held.name, True, normal, implied=True)
+            yield Spring(node, direction, stiffness * cell_area, True, rows.restraint.name, True, normal, on_edge)
+        if rows.restraint.fixity.holds_everything:
+            yield Spring(node, normal, stiffness * cell_area, True, rows.restraint.name, True, normal, implied=True)
 
 
 def _span(directions: Floats) -> Floats:
@@ -82,10 +80,10 @@ def _span(directions: Floats) -> Floats:
     return np.eye(3) if rank == 3 else axes[:rank]
 
 
-def _lumped(rows: Rows, cells: PlainCells) -> Iterator[Spring]:
+def _lumped(rows: SupportEquations, cells: PlainCells) -> Iterator[Spring]:
     """A bed of springs, shared among the nodes as a uniform load is."""
-    weights, nodes = cells.weights(rows.sites.places), cells.moving[rows.sites.rows]
-    if len(rows.held.selection.cells[2]) and (nodes[:, 4:] >= 0).any():
+    weights, nodes = cells.weights(rows.located.cell_points), cells.moving[rows.located.local_cells]
+    if len(rows.restraint.selection.cells[2]) and (nodes[:, 4:] >= 0).any():
         weights = weights**2 / (weights**2).sum(axis=1, keepdims=True)  # or the corners' springs would be negative
     site, slot = np.nonzero(abs(weights) > 1e-6)
     for node, entries in grouped(nodes[site, slot]):
@@ -95,12 +93,12 @@ def _lumped(rows: Rows, cells: PlainCells) -> Iterator[Spring]:
         ):
             if stiffness:
                 turning = bool(motion[3:].any())
-                yield Spring(node, unit(motion[3:] if turning else motion[:3]), stiffness, turning, rows.held.name)
+                yield Spring(node, unit(motion[3:] if turning else motion[:3]), stiffness, turning, rows.restraint.name)
 
 
 def anchors(cells: PlainCells, springs: Sequence[Spring], loads: dict[str, Floats], soft: bool) -> list[Spring]:
     """One spring for each rigid motion that the supports leave free. No load may do work on such a motion."""
-    nodes, size = cells.nodes[::6], cells.mesh.size
+    nodes, size = cells.dof_nodes[::6], cells.mesh.size
     field = rigid_field(cells.mesh.points / size, cells.mesh.points[nodes].mean(axis=0) / size)
     stretch = [spring.direction @ field[spring.node, 3 * spring.turning :][:3] for spring in springs]
     _, strengths, motions = np.linalg.svd(np.vstack([*stretch, np.zeros((6, 6))]), full_matrices=False)

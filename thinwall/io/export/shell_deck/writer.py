@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, grouped, reject, show
-from thinwall.elements.protocol.points import Places
+from thinwall.elements.protocol.points import CellPoints
 from thinwall.io.export.shell_deck.cells import PlainCells
 from thinwall.io.export.shell_deck.shell_model import ShellModel
 from thinwall.io.export.shell_deck.springs import Spring, by_support
@@ -103,7 +103,7 @@ def _material(section: SurfaceSection, name: str, with_mass: bool) -> Iterator[s
 
 
 def _oriented_sections(cells: PlainCells, rows: Ints, section: SurfaceSection, material: str) -> Iterator[str]:
-    centres = cells.geometry(Places.at(rows, 0.5, 0.5))
+    centres = cells.geometry(CellPoints.at(rows, 0.5, 0.5))
     for number, axes in zip((rows + 1).tolist(), plate_axes(section.axis, centres.points, centres.axes[:, 2])):
         yield from _set("ELSET", f"CELL{number}", [number])
         yield from (f"*ORIENTATION, NAME=CELL{number}", _numbers(*axes[:2].ravel().tolist()))
@@ -172,8 +172,10 @@ def _output_sets(shells: ShellModel, stresses_in: Sequence[int]) -> dict[tuple[s
     sets = {}
     for index, (name, springs) in enumerate(by_support(shells.springs).items()):
         sets["NSET", f"SUPPORT{index}_{_safe(name)}"] = [ground_node(shells, spring) for spring in springs]
-    for index, (name, sites) in enumerate(shells.probes.items()):
-        sets["NSET", f"PROBE{index}_{_safe(name)}"] = [node + 1 for node in shells.cells.cell_nodes(sites.rows[0])]
+    for index, (name, located) in enumerate(shells.probes.items()):
+        sets["NSET", f"PROBE{index}_{_safe(name)}"] = [
+            node + 1 for node in shells.cells.cell_nodes(located.local_cells[0])
+        ]
     if len(stresses_in):
         sets["ELSET", "SAMPLED"] = [row + 1 for row in stresses_in]
     return sets
