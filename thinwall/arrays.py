@@ -12,6 +12,8 @@ Ints: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[Any]
 Sparse: TypeAlias = Any  # a SciPy sparse array; SciPy ships no types
 
+TINY = 1e-300  # a floor for divisors that may be zero
+
 
 def length(vectors: Floats) -> Floats:
     """Euclidean length over the last axis."""
@@ -26,7 +28,7 @@ def dot(a: Floats, b: Floats) -> Floats:
 def unit(vectors: ArrayLike) -> Floats:
     """Unit vectors over the last axis; a zero vector stays zero."""
     vectors = np.asarray(vectors, float)
-    return vectors / np.maximum(length(vectors), 1e-300)[..., None]
+    return vectors / np.maximum(length(vectors), TINY)[..., None]
 
 
 def reject(vectors: Floats, normal: Floats) -> Floats:
