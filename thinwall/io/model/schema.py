@@ -86,7 +86,8 @@ def _record(record: type[Record]) -> Schema:
             required.append(key)
         elif field.default not in (MISSING, None, ()):
             properties[key]["default"] = field.default
-    table = {"type": "object", "description": inspect.getdoc(record), "properties": properties}
+    summary = (inspect.getdoc(record) or "").partition("\n\n")[0]
+    table = {"type": "object", "description": summary, "properties": properties}
     return table | {"required": required, "additionalProperties": False}
 
 
