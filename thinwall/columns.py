@@ -11,13 +11,15 @@ import numpy as np
 class Columns:
     """A base for dataclasses whose fields are arrays with the same first axis. An index takes rows of them all."""
 
-    def __getitem__(self, which: Any) -> Self:
-        return type(self)(*(getattr(self, column.name)[which] for column in fields(self)))
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(*(getattr(self, column.name)[index] for column in fields(self)))
 
-    def __setitem__(self, which: Any, rows: Self) -> None:
+    def __setitem__(self, index: Any, rows: Self) -> None:
         for column in fields(self):
-            getattr(self, column.name)[which] = getattr(rows, column.name)
+            getattr(self, column.name)[index] = getattr(rows, column.name)
 
     @classmethod
     def joined(cls, tables: Sequence[Self]) -> Self:
-        return cls(*(np.concatenate([getattr(table, column.name) for table in tables]) for column in fields(cls)))
+        """The rows of several tables, one after another."""
+        columns = [[getattr(table, column.name) for table in tables] for column in fields(cls)]
+        return cls(*map(np.concatenate, columns))

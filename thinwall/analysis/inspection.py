@@ -34,20 +34,23 @@ class Body:
 
 @dataclass(frozen=True)
 class Inspection:
+    """All that `thinwall check` lists and draws."""
+
     structure: Structure
     bodies: list[Body]
-    joins: list[str]
+    joins: list[str]  # a line for each
     free_edges: dict[str, tuple[Sides, float]]  # by group: the sides, and their length
     loads: LoadCases
-    centre_of_mass: Floats | None
+    centre_of_mass: Floats | None  # None without every density
     fault: InputError | None  # a load that drives a free motion: the rest is still worth seeing
 
     def resultants(self) -> dict[str, Floats]:
-        """fx..mz of each case and combination, about the origin."""
+        """The resultant fx..mz of each case and combination, about the origin."""
         totals = {case: np.zeros(6) for case in self.loads.cases}
-        for case, _, action in self.loads.forces:
-            totals[self.loads.cases[case]] += action.forces.sum(axis=0)
-            totals[self.loads.cases[case]][3:] += np.cross(action.points, action.forces[:, :3]).sum(axis=0)
+        for case, _, load in self.loads.forces:
+            total = totals[self.loads.cases[case]]
+            total += load.forces.sum(axis=0)
+            total[3:] += np.cross(load.points, load.forces[:, :3]).sum(axis=0)
         return {
             name: np.sum([factor * totals[case] for case, factor in factors.items()], axis=0)
             for name, factors in self.structure.context.model.case_factors().items()
@@ -55,112 +58,162 @@ class Inspection:
 
 
 def inspect(context: Context) -> Inspection:
+    """Builds the structure and checks all that can be checked without a stiffness matrix."""
     structure = Structure(context)
     locate_probes(structure, context.model.probes)
     _look_up_groups(structure)
-    supports = [rows for kind in support_equations(structure) for rows in kind]
-    loads, bodies, fault = assemble_loads(structure), _bodies(structure), None
-    free = FreeMotions(structure, supports, join_parts(structure).links)
+    rigid, springs = support_equations(structure)
+    loads = assemble_loads(structure)
+    bodies = _bodies(structure)
+    free_motions = FreeMotions(structure, [*rigid, *springs], join_parts(structure).links)
+    fault = None
     try:
         if context.needs.loads:
-            free.refuse_driven(loads)
-        free.note()
+            free_motions.refuse_driven(loads)
+        free_motions.note()
     except InputError as error:
         fault = error
-    centre = _centre_of_mass(structure) if all(body.mass is not None for body in bodies) else None
-    joins, edges = _joins(structure, bodies), _free_edges(structure, bodies)
-    return Inspection(structure, bodies, joins, edges, loads, centre, fault)
+    has_mass = all(body.mass is not None for body in bodies)
+    centre = _centre_of_mass(structure) if has_mass else None
+    joins = _joins(structure, bodies)
+    free_edges = _free_edges(structure, bodies)
+    return Inspection(structure, bodies, joins, free_edges, loads, centre, fault)
 
 
 def _look_up_groups(structure: Structure) -> None:
-    """Those that only an analysis would otherwise look for."""
+    """Checks the groups that only an analysis would otherwise look for."""
+    structure_dims = sorted(set(structure.dims.tolist()))
     for table, index, key, names in structure.context.model.named_groups("cuts", "diagrams", "lanes"):
         with about(table, index, key):
-            structure.mesh.select(names, [1] if key == "path" else sorted(set(structure.dims.tolist())))
+            structure.mesh.select(names, [1] if key == "path" else structure_dims)
 
 
 def _bodies(structure: Structure) -> list[Body]:
-    """A cell that is in several groups of its section counts with the first."""
-    sizes = [np.zeros(len(cells)) for cells in structure.mesh.cells]
-    for part in structure.parts:
-        rule = cell_rule(part, np.arange(len(part.cells)))
-        sizes[part.dim][part.cells] = np.bincount(rule.cell_points.local_cells, rule.weights, len(part.cells))
+    """Each section's groups. A cell that is in several groups of its section counts with the first."""
+    sizes = _cell_sizes(structure)
     bodies = []
     for section in structure.context.model.sections:
-        seen = np.zeros(0, int)
+        counted = np.zeros(0, int)
         for group in section.groups:
-            cells = np.setdiff1d(structure.mesh.group(group, [section.dim]).cells[section.dim], seen)
-            seen, size = np.append(seen, cells), float(sizes[section.dim][cells].sum())
+            in_group = structure.mesh.group(group, [section.dim]).cells[section.dim]
+            cells = np.setdiff1d(in_group, counted)
+            if not len(cells):
+                continue
+            counted = np.append(counted, cells)
+            size = float(sizes[section.dim][cells].sum())
             try:
                 mass = size * section.mass()
             except InputError:
                 mass = None
-            bodies += [Body(str(group), section.element, section.dim, cells, size, mass)] if len(cells) else []
+            bodies.append(Body(str(group), section.element, section.dim, cells, size, mass))
     return bodies
 
 
-def _centre_of_mass(structure: Structure) -> Floats | None:
-    total, moment = 0.0, np.zeros(3)
+def _cell_sizes(structure: Structure) -> list[Floats]:
+    """By dimension, the true length or area of each cell."""
+    sizes = [np.zeros(len(cells)) for cells in structure.mesh.cells]
     for part in structure.parts:
-        action = weight(part, np.array([1.0, 0, 0]))
-        total += action.forces[:, 0].sum()
-        moment += action.forces[:, 0] @ (action.points + centroid_offsets(part, action.cell_points))
-    return moment / total if total else None
+        rule = cell_rule(part, np.arange(len(part.cells)))
+        sizes[part.dim][part.cells] = np.bincount(rule.cell_points.local_cells, rule.weights, len(part.cells))
+    return sizes
+
+
+def _centre_of_mass(structure: Structure) -> Floats | None:
+    """Σ m x / Σ m over the quadrature points, whose masses are their weights under a unit acceleration."""
+    mass = 0.0
+    first_moment = np.zeros(3)
+    for part in structure.parts:
+        load = weight(part, np.array([1.0, 0, 0]))
+        masses = load.forces[:, 0]
+        mass += masses.sum()
+        first_moment += masses @ (load.points + centroid_offsets(part, load.cell_points))
+    return first_moment / mass if mass else None
 
 
 def _body_of(structure: Structure, bodies: list[Body], sides: Sides) -> Ints:
-    of_cell = [np.zeros(len(cells), int) for cells in structure.mesh.cells]
+    """The index of each side's body."""
+    body_of_cell = [np.zeros(len(cells), int) for cells in structure.mesh.cells]
     for index, body in enumerate(bodies):
-        of_cell[body.dim][body.cells] = index
-    found = np.zeros(len(sides), int)
-    for _, part, which in structure.by_part(sides):
-        found[which] = of_cell[part.dim][part.cells[sides.local_cells[which]]]
-    return found
+        body_of_cell[body.dim][body.cells] = index
+    body_of_side = np.zeros(len(sides), int)
+    for _, part, on_part in structure.by_part(sides):
+        cells = part.cells[sides.local_cells[on_part]]
+        body_of_side[on_part] = body_of_cell[part.dim][cells]
+    return body_of_side
 
 
 def _joins(structure: Structure, bodies: list[Body]) -> list[str]:
-    """Where different parts meet: along sides, or only at nodes."""
-    sides, (hanging, _) = structure.sides, hanging_contacts(structure)
-    lead = sides[np.searchsorted(sides.key, sides.key)]
-    apart = sides.part != lead.part
-    follower, leader = Sides.joined([sides[apart], hanging.follower]), Sides.joined([lead[apart], hanging.leader])
-    pairs = np.column_stack([_body_of(structure, bodies, table) for table in (follower, leader)] + [follower.key])
-    counts = Counter((a, b, "along {} side") for a, b, _ in np.unique(pairs, axis=0).tolist())
-
-    # Nodes of several parts, apart from the ends of the sides above.
-    ends = np.column_stack(
-        [sides.ends.ravel(), *np.repeat([sides.part, _body_of(structure, bodies, sides)], 2, axis=1)]
-    )
-    ends = np.unique(ends, axis=0)
-    on_sides = set(zip(follower.ends.ravel().tolist(), np.repeat(follower.part, 2).tolist()))
-    at_node = defaultdict(list)
-    for node, part, body in ends[np.bincount(ends[:, 0])[ends[:, 0]] > 1].tolist():
-        if (node, part) not in on_sides:
-            at_node[node].append((part, body))
-    for (leading, first), *others in at_node.values():
-        counts.update((body, first, "at {} node") for part, body in others if part != leading)
-
+    """A line for each pair of bodies whose parts meet: along sides, only at nodes, or at a box beam's end."""
+    follower, leader = _joined_sides(structure)
+    side_counts = _count_sides(structure, bodies, follower, leader)
+    node_counts = _count_lone_nodes(structure, bodies, follower)
     names = [f"{body.group} ({body.element})" for body in bodies]
-    joins = [f"{names[a]} to {names[b]} {how.format(n)}{'s' * (n > 1)}" for (a, b, how), n in counts.items()]
-    ends_of_boxes = (show(structure.mesh.points[link[0]]) for _, _, link in section_joins(structure))
-    return joins + [f"a box beam to the section of a plated girder at {where}" for where in ends_of_boxes]
+    lines = []
+    for counts, wording in ((side_counts, "along {} side"), (node_counts, "at {} node")):
+        for (following, leading), count in counts.items():
+            plural = "s" if count > 1 else ""
+            lines.append(f"{names[following]} to {names[leading]} {wording.format(count)}{plural}")
+    for _, _, (end_node, _) in section_joins(structure):
+        lines.append(f"a box beam to the section of a plated girder at {show(structure.mesh.points[end_node])}")
+    return lines
+
+
+def _joined_sides(structure: Structure) -> tuple[Sides, Sides]:
+    """The sides that follow another part's, and the side that each follows."""
+    sides = structure.sides
+    hanging, _ = hanging_contacts(structure)
+    leading = sides[np.searchsorted(sides.key, sides.key)]
+    follows = sides.part != leading.part
+    return Sides.joined([sides[follows], hanging.follower]), Sides.joined([leading[follows], hanging.leader])
+
+
+def _count_sides(structure: Structure, bodies: list[Body], follower: Sides, leader: Sides) -> Counter[tuple[int, int]]:
+    """For each following and leading body, the number of distinct sides along which they are joined."""
+    following = _body_of(structure, bodies, follower)
+    leading = _body_of(structure, bodies, leader)
+    distinct = np.unique(np.column_stack([following, leading, follower.key]), axis=0)
+    return Counter((first, second) for first, second, _ in distinct.tolist())
+
+
+def _count_lone_nodes(structure: Structure, bodies: list[Body], follower: Sides) -> Counter[tuple[int, int]]:
+    """For each following and leading body, the number of shared nodes that are no ends of the joined sides."""
+    sides = structure.sides
+    part_of_end = np.repeat(sides.part, 2)
+    body_of_end = np.repeat(_body_of(structure, bodies, sides), 2)
+    ends = np.unique(np.column_stack([sides.ends.ravel(), part_of_end, body_of_end]), axis=0)
+    shared = np.bincount(ends[:, 0])[ends[:, 0]] > 1
+    on_joined_sides = set(zip(follower.ends.ravel().tolist(), np.repeat(follower.part, 2).tolist()))
+
+    meeting_at = defaultdict(list)
+    for node, part, body in ends[shared].tolist():
+        if (node, part) not in on_joined_sides:
+            meeting_at[node].append((part, body))
+    counts: Counter[tuple[int, int]] = Counter()
+    for (leading_part, leading_body), *others in meeting_at.values():
+        counts.update((body, leading_body) for part, body in others if part != leading_part)
+    return counts
 
 
 def _free_edges(structure: Structure, bodies: list[Body]) -> dict[str, tuple[Sides, float]]:
     """Sides of plates with no neighbour and no support. An unexpected one is a crack in the mesh."""
-    mesh, sides, (hanging, _) = structure.mesh, structure.sides, hanging_contacts(structure)
+    mesh, sides = structure.mesh, structure.sides
+    hanging, _ = hanging_contacts(structure)
     keys, counts = np.unique(sides.key, return_counts=True)
-    held = [mesh.edge_keys(mesh.corners(1)[use.selection.cells[1]]) for use in structure.context.restraints]
-    taken = np.concatenate([keys[counts > 1], hanging.follower.key, hanging.leader.key, *held])
-    free = sides[(structure.dims[sides.part] == 2) & ~np.isin(sides.key, taken)]
+    not_free = [keys[counts > 1], hanging.follower.key, hanging.leader.key]
+    for restraint in structure.context.restraints:
+        not_free.append(mesh.edge_keys(mesh.corners(1)[restraint.selection.cells[1]]))
+    of_plates = structure.dims[sides.part] == 2
+    free = sides[of_plates & ~np.isin(sides.key, np.concatenate(not_free))]
     return {
-        bodies[body].group: (free[which], _length(structure, free[which]))
-        for body, which in grouped(_body_of(structure, bodies, free))
+        bodies[body].group: (free[of_body], _length(structure, free[of_body]))
+        for body, of_body in grouped(_body_of(structure, bodies, free))
     }
 
 
 def _length(structure: Structure, sides: Sides) -> float:
-    return sum(
-        float(side_rule(part, *side_pieces(part, sides.local_cells[which], sides.side[which])).weights.sum())
-        for _, part, which in structure.by_part(sides)
-    )
+    """The true length of some sides."""
+    total = 0.0
+    for _, part, on_part in structure.by_part(sides):
+        pieces, gauss_points = side_pieces(part, sides.local_cells[on_part], sides.side[on_part])
+        total += float(side_rule(part, pieces, gauss_points).weights.sum())
+    return total

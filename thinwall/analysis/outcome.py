@@ -24,6 +24,8 @@ ANALYSES = {  # each module has a METHOD, and is imported only when a model uses
 
 @dataclass(frozen=True)
 class Outcome:
+    """What an analysis found."""
+
     solution: Solution
     names: list[str]  # of the solution's columns
     tables: dict[str, Any]  # what results.json holds for this analysis
@@ -42,4 +44,5 @@ class Method:
 
 
 def method(name: str) -> Method:
+    """The analysis with this `type`."""
     return import_module(ANALYSES[match(name, ANALYSES, "analysis type")]).METHOD

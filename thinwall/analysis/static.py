@@ -1,4 +1,4 @@
-"""Linear statics: all cases and combinations on one factorisation."""
+"""Linear statics: K u = f for all load cases, on one factorisation. Combinations are sums of those solutions."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -30,29 +30,42 @@ class Statics:
     names: list[str]
     solution: Solution
     loads: LoadCases
-    factors: Floats  # (cases, columns)
-    support_forces: list[tuple[SupportEquations, Floats]]  # (sites, k, columns) in each support's rows
+    factors: Floats  # (cases, columns): each column as a combination of the cases
+    support_forces: list[tuple[SupportEquations, Floats]]  # the forces (points, components, columns) in each
 
 
 def solve_statics(system: System) -> Statics:
+    """Solves every load case, and combines them."""
     structure = system.structure
     loads = assemble_loads(structure)
-    terms = structure.context.model.case_factors()
-    number = {case: row for row, case in enumerate(loads.cases)}
-    factors = np.zeros((len(loads.cases), len(terms)))
-    for column, combination in enumerate(terms.values()):
-        factors[[number[case] for case in combination], column] = list(combination.values())
-    unknowns, forces = system.solve(loads)
-    unknowns = np.hstack([unknowns, unknowns @ factors[:, len(loads.cases) :]])
-    solution = Solution(structure, unknowns, [(part, it, factors[case]) for case, part, it in loads.particulars])
-    return Statics(list(terms), solution, loads, factors, [(rows, amounts @ factors) for rows, amounts in forces])
+    case_factors = structure.context.model.case_factors()
+    factors = _factor_matrix(loads.cases, case_factors)
+
+    of_cases, support_forces = system.solve(loads)
+    of_combinations = of_cases @ factors[:, len(loads.cases) :]
+    particulars = [(part, particular, factors[case]) for case, part, particular in loads.particulars]
+    solution = Solution(structure, np.hstack([of_cases, of_combinations]), particulars)
+    combined_forces = [(equations, forces @ factors) for equations, forces in support_forces]
+    return Statics(list(case_factors), solution, loads, factors, combined_forces)
+
+
+def _factor_matrix(cases: list[str], case_factors: dict[str, dict[str, float]]) -> Floats:
+    """The factor (cases, columns) of each case in each case or combination."""
+    row_of = {case: row for row, case in enumerate(cases)}
+    factors = np.zeros((len(cases), len(case_factors)))
+    for column, terms in enumerate(case_factors.values()):
+        for case, factor in terms.items():
+            factors[row_of[case], column] = factor
+    return factors
 
 
 def force_table(force: Floats) -> dict[str, float]:
+    """A force (3,) as results.json holds it."""
     return dict(zip(FORCES, force.tolist()))
 
 
 def prepare_cuts(system: System) -> "Cuts | None":
+    """The model's cuts and diagrams, ready to be read; None if it has none."""
     model = system.structure.context.model
     if not model.cuts and not model.diagrams:
         return None
@@ -63,24 +76,26 @@ def prepare_cuts(system: System) -> "Cuts | None":
 
 def case_tables(statics: Statics, probe_points: ProbePoints, cuts: "Cuts | None") -> dict[str, dict[str, Any]]:
     """What results.json holds under "cases"."""
-    probes = probe_tables(statics.solution.structure.context.model.probes, probe_points, statics.solution)
-    held, applied = reactions(statics.support_forces), statics.factors.T @ statics.loads.totals()
-    cases: dict[str, dict[str, Any]] = {
-        name: {
+    model = statics.solution.structure.context.model
+    probes = probe_tables(model.probes, probe_points, statics.solution)
+    by_support = reactions(statics.support_forces)
+    total_loads = statics.factors.T @ statics.loads.totals()
+    cases: dict[str, dict[str, Any]] = {}
+    for column, name in enumerate(statics.names):
+        cases[name] = {
             "probes": probes[column],
-            "reactions": {support: force_table(force[:, column]) for support, force in held.items()},
-            "load": force_table(applied[column]),
+            "reactions": {support: force_table(force[:, column]) for support, force in by_support.items()},
+            "load": force_table(total_loads[column]),
         }
-        for column, name in enumerate(statics.names)
-    }
     if cuts:
-        sections = cuts.tables(statics.loads, statics.solution, statics.support_forces, statics.factors)
-        for case, table in zip(cases.values(), sections):
+        section_forces = cuts.tables(statics.loads, statics.solution, statics.support_forces, statics.factors)
+        for case, table in zip(cases.values(), section_forces):
             case |= table
     return cases
 
 
 def run(context: Context) -> Outcome:
+    """The static analysis. Probes and cuts are located first, so that a mistake in one costs no solve."""
     if not context.model.loads:
         raise InputError("a static analysis needs a load. Add a [[loads]] table.", "loads")
     if context.model.lanes:

@@ -19,10 +19,11 @@ BUILT_IN = {  # each module has a FAMILY, and is imported only when a model uses
 
 @cache
 def family(name: str) -> Family:
+    """The family that `element = name` asks for."""
     if name.casefold() in BUILT_IN:
         return import_module(BUILT_IN[name.casefold()]).FAMILY
     from importlib.metadata import entry_points  # scanning the installed packages is slow
 
-    added = entry_points(group="thinwall.elements")
-    known = match(name, [*BUILT_IN, *added.names], "element")
-    return family(known) if known in BUILT_IN else added[known].load()
+    installed = entry_points(group="thinwall.elements")
+    known = match(name, [*BUILT_IN, *installed.names], "element")
+    return family(known) if known in BUILT_IN else installed[known].load()

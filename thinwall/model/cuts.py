@@ -1,30 +1,37 @@
 """Cuts through the structure, singly and as diagrams along a path."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated
 
 from thinwall.model.errors import InputError
-from thinwall.model.record import Direction, GroupName, Groups, Items, Positive, Record, Vector, between
+from thinwall.model.record import Direction, GroupName, Groups, Items, ListOf, Positive, Record, Vector, between
 
-Course = GroupName | Sequence[Vector]  # a group of curves, or points on a smooth curve
+Course = GroupName | ListOf[Vector]  # a group of curves, or points on a smooth curve
 
 
 def check_course(path: Course) -> None:
-    if not isinstance(path, str | int) and (len(path) < 2 or any(a == b for a, b in zip(path, path[1:]))):
+    """Refuses a list of points that makes no curve."""
+    if isinstance(path, str | int):
+        return
+    if len(path) < 2 or any(point == following for point, following in pairwise(path)):
         raise InputError("it needs two or more points, each apart from the one before. Or name a curve.", "path")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cut(Record):
-    """The force, and the moment about `at`, that the part on the normal's side of a plane exerts on the rest."""
+    """The force, and the moment about `at`, that the part on the normal's side of a plane exerts on the rest.
+
+    `groups` limits it to some plates or members, such as one girder. `radius` takes every crossing of the plane that
+    comes this near to `at`. `split` also splits a box's longitudinal stress by its causes.
+    """
 
     name: str
     at: Vector
     normal: Direction
     groups: Groups = ()
-    radius: Positive | None = None  # take every crossing of the plane that comes this near to `at`
-    split: bool = False  # also split a box's longitudinal stress by its causes
+    radius: Positive | None = None
+    split: bool = False
 
     def check(self) -> None:
         if self.split and self.groups:
@@ -33,12 +40,16 @@ class Cut(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Diagram(Record):
-    """Cuts square to a path, in its own axes. Moments are about the point at `offset` (left, up) from it."""
+    """Cuts square to a path, in its own axes. Moments are about the point at `offset` (left, up) from it.
+
+    `path` is a group of curves, or points on a smooth curve. It is cut into `divisions` equal steps. `groups` and
+    `radius` are as in a `Cut`.
+    """
 
     name: str
     path: Course
     groups: Groups = ()
-    offset: Annotated[Sequence[float], Items(2)] = (0.0, 0.0)
+    offset: Annotated[ListOf[float], Items(2)] = (0.0, 0.0)
     divisions: Annotated[int, between(1, 2000)] = 40
     radius: Positive | None = None
 

@@ -4,7 +4,9 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-Key = tuple[str | int, ...]
+Key = tuple[str | int, ...]  # a path into the model file, such as ("sections", 2, "groups")
+
+_MOST_LISTED = 24
 
 
 class InputError(ValueError):
@@ -22,13 +24,14 @@ class InputError(ValueError):
 
 
 def spell_key(key: Key) -> str:
-    """("sections", 2, "groups") as sections[2].groups."""
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in key).lstrip(".")
+    """A key as messages show it, such as sections[2].groups."""
+    steps = [f"[{step}]" if isinstance(step, int) else f".{step}" for step in key]
+    return "".join(steps).lstrip(".")
 
 
 @contextmanager
 def about(*key: str | int) -> Iterator[None]:
-    """Put `key` in front of the key of any InputError raised inside."""
+    """Puts `key` in front of the key of any InputError raised inside."""
     try:
         yield
     except InputError as error:
@@ -38,11 +41,15 @@ def about(*key: str | int) -> Iterator[None]:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else lists them."""
-    spelt = {name.casefold(): name for name in known}
-    if near := difflib.get_close_matches(word.casefold(), spelt, n=1):
-        return f'Did you mean "{spelt[near[0]]}"?'
-    names = [f'"{name}"' for name in spelt.values()]
-    return f"Use one of {', '.join(names[:24])}{' ...' * (len(names) > 24)}." if names else "None is defined."
+    spellings = {name.casefold(): name for name in known}
+    if not spellings:
+        return "None is defined."
+    nearest = difflib.get_close_matches(word.casefold(), spellings, n=1)
+    if nearest:
+        return f'Did you mean "{spellings[nearest[0]]}"?'
+    quoted = [f'"{name}"' for name in spellings.values()]
+    more = " ..." if len(quoted) > _MOST_LISTED else ""
+    return f"Use one of {', '.join(quoted[:_MOST_LISTED])}{more}."
 
 
 def match(word: str, known: Iterable[str], what: str) -> str:

@@ -9,7 +9,12 @@ import numpy as np
 
 from thinwall.arrays import Floats, length, reject, show, unit
 from thinwall.model.errors import InputError
-from thinwall.model.record import Direction, Items, Record, Vector
+from thinwall.model.record import Direction, Items, ListOf, Record, Vector
+
+_ON_AXIS = 1e-12  # of a point's distance from a frame's origin
+_ALONG_X = 0.999  # a normal with this much of x in it leaves too little of x to project
+_NORMAL_TO_PLATE = 1e-3  # an axis within this angle of the normal has no useful projection
+_SAME_POINT = 1e-30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,32 +25,40 @@ class Frame(Record):
     axis: Direction
 
     def axes(self, points: Floats) -> Floats:
-        """Rows radial, hoop, axial at each point."""
-        axial, arms = unit(self.axis), points - np.array(self.origin)
+        """The radial, hoop and axial directions (..., 3, 3) at some points (..., 3)."""
+        axial = unit(self.axis)
+        arms = points - np.array(self.origin)
         radial = reject(arms, axial)
-        on_axis = length(radial) <= 1e-12 * length(arms)
+        on_axis = length(radial) <= _ON_AXIS * length(arms)
         if on_axis.any():
             raise InputError(
                 f"{show(points[on_axis][0])} lies on the frame's axis, where no direction is radial. "
                 "Use global components there."
             )
         radial = unit(radial)
-        return np.stack([radial, np.cross(axial, radial), np.broadcast_to(axial, radial.shape)], axis=-2)
+        hoop = np.cross(axial, radial)
+        return np.stack([radial, hoop, np.broadcast_to(axial, radial.shape)], axis=-2)
 
 
 def axes_of(frame: Frame | None, points: Floats) -> Floats:
-    """Rows of the three directions that components refer to: the frame's, or else x, y and z."""
+    """The three directions (..., 3, 3) that components refer to: the frame's, or else x, y and z."""
     return frame.axes(points) if frame else np.broadcast_to(np.eye(3), (*points.shape[:-1], 3, 3))
 
 
 def plate_axes(axis: Sequence[float] | Frame | Floats | str | None, points: Floats, normals: Floats) -> Floats:
-    """Rows direction 1, direction 2, normal, for an `axis` key. Without one, 1 is the projection of x, else y."""
+    """Direction 1, direction 2 and the normal (..., 3, 3) of a plate, for an `axis` key.
+
+    Direction 1 is the projection on the plate of a vector, or of a frame's hoop direction. Without either, it is the
+    projection of x, or of y where the plate faces along x.
+    """
     if axis is None:
-        wanted = np.where(abs(normals[..., :1]) < 0.999, [1.0, 0, 0], [0, 1.0, 0])
+        wanted = np.where(abs(normals[..., :1]) < _ALONG_X, [1.0, 0, 0], [0, 1.0, 0])
+    elif isinstance(axis, Frame):
+        wanted = axis.axes(points)[..., 1, :]
     else:
-        wanted = axis.axes(points)[..., 1, :] if isinstance(axis, Frame) else unit(axis)
+        wanted = unit(axis)
     first = reject(np.broadcast_to(wanted, normals.shape), normals)
-    upright = length(first) < 1e-3
+    upright = length(first) < _NORMAL_TO_PLATE
     if upright.any():
         raise InputError(
             f"at {show(points[upright][0])} it is normal to the plate, so it gives no direction 1. "
@@ -57,7 +70,10 @@ def plate_axes(axis: Sequence[float] | Frame | Floats | str | None, points: Floa
 
 
 def rigid_field(points: Floats, centre: Floats) -> Floats:
-    """Motions (points, ux..rz, 6) under unit shifts along x, y, z and unit turns about them through `centre`."""
+    """The motions (points, ux..rz, 6) under unit translations along x, y, z and unit rotations about `centre`.
+
+    A rotation θ displaces the point at r from the centre by θ × r.
+    """
     field = np.tile(np.eye(6), (len(points), 1, 1))
     x, y, z = (points - centre).T
     field[:, 0, 4], field[:, 0, 5] = z, -y
@@ -84,13 +100,15 @@ class Profile(Record):
 
     from_: Vector
     to: Vector
-    values: Annotated[Sequence[float], Items(2)]
+    values: Annotated[ListOf[float], Items(2)]
 
     def check(self) -> None:
-        if math.dist(self.from_, self.to) < 1e-30:
+        if math.dist(self.from_, self.to) < _SAME_POINT:
             raise InputError("from and to are the same point. Give two different points.")
 
     def factor(self, points: Floats) -> Floats:
+        """Its value at some points (points, 3), by their projection on the segment."""
         segment = np.subtract(self.to, self.from_)
         share = (points - np.array(self.from_)) @ segment / (segment @ segment)
-        return self.values[0] + (self.values[1] - self.values[0]) * share
+        first, last = self.values
+        return first + (last - first) * share

@@ -15,6 +15,7 @@ LIMITS = {  # what is counted: the most, and the cure
 
 
 def check(what: str, count: int) -> None:
+    """Refuses a count that is over its limit."""
     most, cure = LIMITS[what]
     if count > most:
         raise InputError(f"{count:,} {what} are more than the limit of {most:,}. {cure}")

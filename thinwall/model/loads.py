@@ -41,7 +41,10 @@ class Load(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class PointLoad(Load):
-    """A force and a moment at the point `at`, or at each point of `groups`."""
+    """A force and a moment at the point `at`, or at each point of `groups`.
+
+    With a `frame`, their components are radial, hoop and axial.
+    """
 
     type = "point"
 
@@ -65,7 +68,7 @@ class PointLoad(Load):
 
 @dataclass(frozen=True, kw_only=True)
 class SpreadLoad(Load):
-    """What line and surface loads share."""
+    """What line and surface loads share: `within` limits them to a box, and `profile` varies them linearly."""
 
     groups: Groups
     force: Vector | None = None
@@ -88,7 +91,10 @@ class SpreadLoad(Load):
 
 @dataclass(frozen=True, kw_only=True)
 class LineLoad(SpreadLoad):
-    """A force and a moment per length of curve."""
+    """A force and a moment per length of curve.
+
+    `within` limits it to a box, and `profile` varies it linearly. With a `frame`, the components are cylindrical.
+    """
 
     type = "line"
 
@@ -104,7 +110,10 @@ class LineLoad(SpreadLoad):
 
 @dataclass(frozen=True, kw_only=True)
 class SurfaceLoad(SpreadLoad):
-    """A force per area, or a pressure against the normal."""
+    """A force per area, or a pressure against the normal.
+
+    `within` limits it to a box, and `profile` varies it linearly. With a `frame`, the components are cylindrical.
+    """
 
     type = "surface"
 
@@ -171,4 +180,5 @@ class Temperature(Load):
         return [FreeStrain(groups=self.groups, uniform=change, gradient=gradient, factor=Section.expansion)]
 
 
-LOADS = {kind.type: kind for kind in (PointLoad, LineLoad, SurfaceLoad, Gravity, Displacement, Temperature)}
+_KINDS = (PointLoad, LineLoad, SurfaceLoad, Gravity, Displacement, Temperature)
+LOADS: dict[str, type[Load]] = {kind.type: kind for kind in _KINDS}  # what the model file and its schema take

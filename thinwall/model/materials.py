@@ -14,7 +14,11 @@ Poisson = Annotated[float, Range("above -1 and at most 0.5", above=-1, most=0.5)
 
 @dataclass(frozen=True, kw_only=True)
 class Material(Record):
-    """Isotropic (`E`, `nu`) or orthotropic (`E1`, `E2`, `nu12`, `G12`)."""
+    """Isotropic (`E`, `nu`) or orthotropic (`E1`, `E2`, `nu12`, `G12`).
+
+    `density` is for gravity and vibration, and `thermal_expansion` for temperature loads. `yield_stress` gives
+    von Mises plasticity in a nonlinear analysis, with the plastic modulus `hardening`.
+    """
 
     E: Positive | None = None
     nu: Poisson | None = None
@@ -39,25 +43,31 @@ class Material(Record):
 
     @property
     def isotropic(self) -> bool:
+        """Whether it is given by E and nu."""
         return self.E is not None
 
     @property
     def constants(self) -> tuple[float, float, float, float]:
         """E1, E2, nu12 and G12, of either kind of material."""
         if self.E is not None and self.nu is not None:
-            return self.E, self.E, self.nu, self.E / (2 + 2 * self.nu)
+            G = self.E / (2 + 2 * self.nu)
+            return self.E, self.E, self.nu, G
         assert self.E1 and self.E2 and self.G12 and self.nu12 is not None
         return self.E1, self.E2, self.nu12, self.G12
 
     def plane_stress(self) -> Floats:
+        """The reduced stiffness Q (3, 3), with σ = Q ε in the material's axes."""
         E1, E2, nu12, G12 = self.constants
-        Q11, Q22, Q12 = np.array([E1, E2, nu12 * E2]) / (1 - nu12**2 * E2 / E1)
-        return _orthotropic(Q11, Q22, Q12, G12)
+        divisor = 1 - nu12**2 * E2 / E1
+        return _orthotropic(E1 / divisor, E2 / divisor, nu12 * E2 / divisor, G12)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rigidity(Record):
-    """Bending (D) and membrane (A) rigidities, in place of a material and a thickness."""
+    """Bending (D) and membrane (A) rigidities, in place of a material and a thickness.
+
+    M11 = D11 k11 + D12 k22 and M12 = 2 D66 k12, and likewise N with A.
+    """
 
     D11: Positive
     D22: Positive
@@ -74,9 +84,11 @@ class Rigidity(Record):
                 raise InputError(f"must be below sqrt({letter}11 {letter}22) in size, to be stable.", f"{letter}12")
 
     def membrane(self) -> Floats:
+        """The matrix A (3, 3)."""
         return _orthotropic(self.A11, self.A22, self.A12, self.A66)
 
     def bending(self) -> Floats:
+        """The matrix D (3, 3)."""
         return _orthotropic(self.D11, self.D22, self.D12, self.D66)
 
 
@@ -85,14 +97,21 @@ def _orthotropic(c11: float, c22: float, c12: float, c66: float) -> Floats:
 
 
 def von_mises(stress: Floats, axis: int = -1) -> Floats:
-    """Of plane stresses, with 11, 22 and 12 along `axis`."""
+    """√(σ11² - σ11 σ22 + σ22² + 3 σ12²), of plane stresses whose components 11, 22 and 12 lie along `axis`."""
     s11, s22, s12 = np.moveaxis(stress, axis, 0)
     return np.sqrt(s11 * (s11 - s22) + s22 * s22 + 3 * s12 * s12)
 
 
 def turned(moduli: Floats, cos: Floats, sin: Floats) -> Floats:
-    """`moduli` (3, 3), given in material axes, in axes where the material's direction 1 is (cos, sin)."""
+    """Tᵀ C T: the moduli C (3, 3) of a material, in axes in which its direction 1 is (cos, sin).
+
+    T (..., 3, 3) takes strains from those axes to the material's.
+    """
     cc, ss, cs = cos * cos, sin * sin, cos * sin
-    rows = [[cc, ss, cs], [ss, cc, -cs], [-2 * cs, 2 * cs, cc - ss]]
+    rows = [
+        [cc, ss, cs],
+        [ss, cc, -cs],
+        [-2 * cs, 2 * cs, cc - ss],
+    ]
     to_material = np.stack([np.stack(row, -1) for row in rows], -2)
     return to_material.swapaxes(-1, -2) @ moduli @ to_material

@@ -12,7 +12,7 @@ from thinwall.model.record import GroupName
 
 KINDS = ("points", "curves", "surfaces")
 NODES_PER_CELL = (1, 3, 9)
-_SIDES = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
+_SIDES = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])  # the corners at the ends of each side
 
 
 def _none() -> Ints:
@@ -28,9 +28,11 @@ class Selection:
 
     @property
     def dims(self) -> list[int]:
+        """The dimensions in which it has cells."""
         return [dim for dim in range(3) if len(self.cells[dim])]
 
     def only(self, dims: Sequence[int]) -> "Selection":
+        """Its cells of some dimensions."""
         return Selection(tuple(cells if dim in dims else _none() for dim, cells in enumerate(self.cells)))
 
     def __or__(self, other: "Selection") -> "Selection":
@@ -65,6 +67,7 @@ class Mesh:
         return corners
 
     def corners(self, dim: int) -> Ints:
+        """The corner nodes (cells, 1, 2 or 4) of all cells of one dimension."""
         return self.quadrilaterals if dim == 2 else self.cells[dim][:, : dim + 1]
 
     def sides(self, dim: int, cells: Ints) -> Ints:
@@ -74,12 +77,15 @@ class Mesh:
 
     def edge_keys(self, ends: Ints) -> Ints:
         """One number for each pair of nodes (..., 2), whichever way round."""
-        return np.minimum(ends[..., 0], ends[..., 1]) * len(self.points) + np.maximum(ends[..., 0], ends[..., 1])
+        lower = np.minimum(ends[..., 0], ends[..., 1])
+        higher = np.maximum(ends[..., 0], ends[..., 1])
+        return lower * len(self.points) + higher
 
     @cached_property
     def surface_edges(self) -> Ints:
         """The keys of all sides of surface cells."""
-        return np.unique(self.edge_keys(self.sides(2, np.arange(len(self.cells[2])))))
+        every_cell = np.arange(len(self.cells[2]))
+        return np.unique(self.edge_keys(self.sides(2, every_cell)))
 
     def nodes(self, selection: Selection) -> Ints:
         """The distinct nodes of some cells."""
@@ -101,12 +107,13 @@ class Mesh:
         group = self.groups[match(str(name), self.groups, "mesh group")]
         usable = [dim for dim in group.dims if dim in dims]
         if not usable:
-            held = " and ".join(KINDS[dim] for dim in group.dims) or "no points, curves or surfaces"
+            kinds = " and ".join(KINDS[dim] for dim in group.dims) or "no points, curves or surfaces"
             wanted = " or ".join(KINDS[dim] for dim in dims)
-            raise InputError(f'the group "{name}" holds {held}, but {wanted} are needed here. Name such a group.')
+            raise InputError(f'the group "{name}" holds {kinds}, but {wanted} are needed here. Name such a group.')
         if group.node_set and usable == [0, 1]:  # as a curve where it forms one, and as points elsewhere
-            off_curve = ~np.isin(self.cells[0][group.cells[0], 0], self.cells[1][group.cells[1]])
-            return Selection((group.cells[0][off_curve], group.cells[1], _none()))
+            points, lines, _ = group.cells
+            off_curve = ~np.isin(self.cells[0][points, 0], self.cells[1][lines])
+            return Selection((points[off_curve], lines, _none()))
         if len(usable) > 1:
             raise InputError(
                 f'"{name}" names a group of {" and one of ".join(KINDS[dim] for dim in usable)}, and either could '

@@ -16,7 +16,10 @@ from thinwall.model.traffic import Lane, Vehicle
 
 @dataclass(frozen=True, kw_only=True)
 class Probe(Record):
-    """A named point at which every field is reported."""
+    """A named point at which every field is reported.
+
+    `group` says which plate or member is meant at a junction. `axis` gives direction 1, and `normal` the positive side.
+    """
 
     name: str
     at: Vector
@@ -27,7 +30,11 @@ class Probe(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Model(Record):
-    """A whole model. `mesh` is a path to a script or mesh file, or a `meshio.Mesh`."""
+    """A whole model. `mesh` is a path to a script or mesh file, a `meshio.Mesh` or `gmsh.model`.
+
+    `combinations` gives the factor of each case in each combination. `parameters` go to a .geo script.
+    `join_coincident = False` keeps coincident nodes within a group apart, as a slit.
+    """
 
     mesh: Any
     sections: Sequence[Section]

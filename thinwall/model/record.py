@@ -3,11 +3,24 @@
 import math
 import types
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, Field, dataclass, fields
 from numbers import Integral, Real
-from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Generic,
+    Literal,
+    Self,
+    TypeAlias,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+)
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thinwall.model.errors import InputError, about, match
 
@@ -23,6 +36,7 @@ class Range:
 
 
 def between(least: float, most: float) -> Range:
+    """The range between two numbers, both included."""
     return Range(f"from {least:g} to {most:g}", least=least, most=most)
 
 
@@ -34,14 +48,41 @@ class Items:
     nonzero: bool = False
 
 
+# A field's hint says what it holds after conversion. A type checker must also be told what else a caller may give.
+if TYPE_CHECKING:
+    Value = TypeVar("Value")
+    ListOf: TypeAlias = Sequence[Value] | NDArray[Any]
+
+    class FromDict(Generic[Value]):
+        """A field that holds inner records which have no public class, and so are given as dicts."""
+
+        def __get__(self, record: object, owner: object) -> Value: ...
+
+        def __set__(self, record: object, value: Value | Mapping[str, Any] | Sequence[Mapping[str, Any]]) -> None: ...
+
+else:
+    ListOf = Sequence
+
+    class FromDict:
+        """At run time, FromDict[X] is X."""
+
+        def __class_getitem__(cls, hint: object) -> object:
+            return hint
+
+
+# The defaults of FromDict fields.
+NO_TABLE: Any = None
+NO_TABLES: Any = ()
+
 _HUGE = 1e30  # beyond it, or its inverse, the products in a stiffness leave the range of floats
 Positive = Annotated[float, Range(f"positive (at least {1 / _HUGE:g})", least=1 / _HUGE)]
 NonNegative = Annotated[float, Range("zero or positive", least=0)]
-Vector = Annotated[Sequence[float], Items(3)]
-Direction = Annotated[Sequence[float], Items(3, nonzero=True)]
+Vector = Annotated[ListOf[float], Items(3)]
+Direction = Annotated[ListOf[float], Items(3, nonzero=True)]
 GroupName = str | int
 Groups = Sequence[GroupName]
 
+_MOST_SHOWN = 20  # characters of a bad number
 _WORDS = {float: "a number", int: "a whole number", str: "text in quotes", bool: "true or false"}
 
 
@@ -63,6 +104,7 @@ class Record:
         return [name for name in names if getattr(self, name) not in (None, (), {})]
 
     def require_one(self, *names: str) -> None:
+        """Refuses a record that has none of these keys, or several."""
         given = self.given(*names)
         if len(given) != 1:
             fault = f"{' and '.join(given)} cannot be used together" if given else "a key is missing"
@@ -72,11 +114,17 @@ class Record:
     def from_table(cls, table: Mapping[str, Any]) -> Self:
         """The record that a table of the model file describes. Keys match in any letter case."""
         known = {field.name.rstrip("_"): field for field in fields(cls)}  # "from" is spelt from_ in Python
-        values = {known[key].name: value for key, value in match_keys(table, list(known)).items()}
+        given = match_keys(table, list(known))
         for key, field in known.items():
-            if field.name not in values and field.default is MISSING and field.default_factory is MISSING:
+            if key not in given and is_required(field):
                 raise InputError(f'the key "{key}" is missing. Add it.')
+        values = {known[key].name: value for key, value in given.items()}
         return cls(**values)
+
+
+def is_required(field: Field[Any]) -> bool:
+    """Whether a record's field has no default."""
+    return field.default is MISSING and field.default_factory is MISSING
 
 
 def match_keys(table: Mapping[str, Any], known: Sequence[str], what: str = "key") -> dict[str, Any]:
@@ -97,12 +145,7 @@ def convert(value: Any, hint: Any) -> Any:
     if origin is Annotated:
         return _bounded(convert(value, arguments[0]), arguments[1])
     if origin in (Union, types.UnionType):
-        fitting = [option for option in arguments if _has_shape(value, option)]
-        if isinstance(value, Mapping):  # of several records, the one that has most of its keys
-            fitting.sort(
-                key=lambda option: -sum(str(key).casefold() in getattr(option, "__annotations__", ()) for key in value)
-            )
-        return convert(value, (fitting or arguments)[0])
+        return convert(value, _best_option(value, arguments))
     if not _has_shape(value, hint):
         raise InputError(f"expected {_describe(hint)}, found {value!r}.")
     if origin is Literal:
@@ -111,17 +154,36 @@ def convert(value: Any, hint: Any) -> Any:
         items = [value] if isinstance(value, str | Integral) else value
         return tuple(_entry(index, item, arguments[0]) for index, item in enumerate(items))
     if origin is Mapping:
-        names = get_args(arguments[0])
-        table = match_keys(value, names) if names else value
-        return {str(key): _entry(key, item, arguments[1]) for key, item in table.items()}
-    if hint in (float, int) and not abs(value) <= _HUGE:
-        raise InputError(f"expected a finite number, no larger than {_HUGE:g}, found {str(value)[:20]}.")
+        key_hint, value_hint = arguments
+        allowed_keys = get_args(key_hint)
+        table = match_keys(value, allowed_keys) if allowed_keys else value
+        return {str(key): _entry(key, item, value_hint) for key, item in table.items()}
     if hint in (float, int):
+        if not abs(value) <= _HUGE:  # written so that NaN fails too
+            raise InputError(f"expected a finite number, no larger than {_HUGE:g}, found {str(value)[:_MOST_SHOWN]}.")
         return hint(value)
-    return hint.from_table(value) if _is_record(hint) and isinstance(value, Mapping) else value
+    if _is_record(hint) and isinstance(value, Mapping):
+        return hint.from_table(value)
+    return value
+
+
+def _best_option(value: Any, options: tuple[Any, ...]) -> Any:
+    """The member of a union that a value is meant to be. Of several records, it is the one with most of its keys."""
+    fitting = [option for option in options if _has_shape(value, option)]
+    if not fitting:
+        return options[0]
+    if not isinstance(value, Mapping):
+        return fitting[0]
+
+    def keys_in_common(option: Any) -> int:
+        known = getattr(option, "__annotations__", ())
+        return sum(str(key).casefold() in known for key in value)
+
+    return max(fitting, key=keys_in_common)
 
 
 def _entry(key: str | int, value: Any, hint: Any) -> Any:
+    """Converts one entry of a list or table, and names it in any error."""
     with about(key):
         return convert(value, hint)
 
@@ -137,9 +199,12 @@ def _has_shape(value: Any, hint: Any) -> bool:
         return _has_shape(value, arguments[0])
     if origin is Sequence:
         lone_name = arguments[0] == GroupName and isinstance(value, str | Integral)
-        return lone_name or (isinstance(value, list | tuple | range | np.ndarray) and getattr(value, "ndim", 1) > 0)
-    if origin in (Literal, Mapping):
-        return isinstance(value, str if origin is Literal else Mapping)
+        is_array = isinstance(value, np.ndarray) and value.ndim > 0
+        return lone_name or is_array or isinstance(value, list | tuple | range)
+    if origin is Literal:
+        return isinstance(value, str)
+    if origin is Mapping:
+        return isinstance(value, Mapping)
     if hint in (float, int):
         number = isinstance(value, Real) and not isinstance(value, bool)
         return number and (hint is float or isinstance(value, Integral))
@@ -147,6 +212,7 @@ def _has_shape(value: Any, hint: Any) -> bool:
 
 
 def _describe(hint: Any) -> str:
+    """What a hint asks for, in the model file's terms."""
     origin = get_origin(hint)
     if origin is Literal:
         return "one of " + ", ".join(f'"{choice}"' for choice in get_args(hint))
@@ -158,6 +224,7 @@ def _describe(hint: Any) -> str:
 
 
 def _bounded(value: Any, bound: Range | Items) -> Any:
+    """The value, if it is within its bounds."""
     if isinstance(bound, Range):
         if not (value > bound.above and bound.least <= value <= bound.most):
             raise InputError(f"must be {bound.words}, not {value:g}.")

@@ -11,6 +11,8 @@ from thinwall.model.frames import Frame
 from thinwall.model.materials import Material, Rigidity
 from thinwall.model.record import Direction, Groups, NonNegative, Positive, Record
 
+_ISOTROPIC = 1e-9  # rigidities that agree to this share are equal
+
 
 @dataclass(frozen=True, kw_only=True)
 class Section(Record):
@@ -18,7 +20,7 @@ class Section(Record):
 
     element: ClassVar[str]  # the family's name in the model file
     dim: ClassVar[int]  # 1 for lines, 2 for surfaces
-    prismatic: ClassVar[bool] = False  # whether it takes a `sweep`, and its parts offer `Part.prism`
+    prismatic: ClassVar[bool] = False  # whether it takes a `sweep`, and its parts are `PrismaticPart`
 
     groups: Groups
     material: Material | None = None
@@ -41,23 +43,30 @@ class Section(Record):
         raise NotImplementedError
 
     def density(self) -> float:
+        """Its material's, or an error that asks for one."""
         if self.material is None or self.material.density is None:
             raise InputError(f"the material of {self.label} has no density. Add density to it (0 for no mass).")
         return self.material.density
 
     def expansion(self) -> float:
+        """Its material's coefficient of thermal expansion, or an error that asks for one."""
         if self.material is None or self.material.thermal_expansion is None:
             raise InputError(f"{self.label} has no material with thermal_expansion. Give it one.")
         return self.material.thermal_expansion
 
     @property
     def label(self) -> str:
+        """Its name in a message."""
         return "the section on " + ", ".join(f'"{group}"' for group in self.groups)
 
 
 @dataclass(frozen=True, kw_only=True)
 class SurfaceSection(Section):
-    """A plate or shell: `material` and `thickness`, or `rigidity`."""
+    """A plate or shell: `material` and `thickness`, or `rigidity`.
+
+    `mass_per_area` goes with a rigidity. `axis` gives direction 1 of the material and the results: a vector, which is
+    projected on the plate; a `Frame`, for its hoop direction; or "sweep", along the girder.
+    """
 
     dim: ClassVar[int] = 2
 
@@ -76,9 +85,10 @@ class SurfaceSection(Section):
 
     @property
     def isotropic(self) -> bool:
+        """Whether its rigidities are the same in every direction: C11 = C22 = C12 + 2 C66, for both A and D."""
         return all(
-            np.allclose([m[1, 1], m[0, 1] + 2 * m[2, 2]], m[0, 0], rtol=1e-9, atol=0)
-            for m in (self.membrane(), self.bending())
+            np.allclose([C[1, 1], C[0, 1] + 2 * C[2, 2]], C[0, 0], rtol=_ISOTROPIC, atol=0)
+            for C in (self.membrane(), self.bending())
         )
 
     def membrane(self) -> Floats:

@@ -33,7 +33,11 @@ _MIRRORED = (TRANSLATIONS[0], *ROTATIONS[1:])
 
 @dataclass(frozen=True, kw_only=True)
 class Support(Record):
-    """Holds `groups`, or the point `at`, by a `type`, or by the components in `fix`, or on springs."""
+    """Holds `groups`, or the point `at`, by a `type`, or by the components in `fix`, or on springs.
+
+    `stiffness` gives the springs by component: per point, per length or per area. `frame` makes the components
+    cylindrical. `normal` goes with type = "symmetry". The reaction is reported under `name`, or else by group.
+    """
 
     groups: Groups = ()
     at: Vector | None = None

@@ -6,19 +6,23 @@ from typing import Annotated
 
 from thinwall.model.cuts import Course, check_course
 from thinwall.model.errors import InputError
-from thinwall.model.record import Items, NonNegative, Positive, Record
+from thinwall.model.record import Items, ListOf, NonNegative, Positive, Record
 
 Pair = Annotated[Sequence[Positive], Items(2)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Vehicle(Record):
-    """Axle weights from the front. One `spacing` may be a range [least, most], in which the worst is found."""
+    """Axle weights from the front. One `spacing` may be a range [least, most], in which the worst is found.
 
-    axles: Sequence[Positive]
+    `track` is the distance between an axle's two wheels. `contact` is a wheel's length and width, for probes on the
+    deck.
+    """
+
+    axles: ListOf[Positive]
     spacing: Sequence[Positive | Pair] = ()
     track: NonNegative = 0.0
-    contact: Pair | None = None  # a wheel's length and width, for probes on the deck
+    contact: Pair | None = None
 
     def check(self) -> None:
         if not self.axles:
@@ -33,15 +37,19 @@ class Vehicle(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Lane(Record):
-    """A line of traffic at `offset` to the left of a path: a vehicle, a uniform load, or both."""
+    """A line of traffic at `offset` to the left of a path: a vehicle, a uniform load, or both.
+
+    `vehicle` names one of the model's vehicles, or a standard's. `uniform` is a load per length of lane, spread over
+    `width`. `impact` is the dynamic allowance: axles are multiplied by 1 + impact. `factor` multiplies all its loads.
+    """
 
     name: str
     path: Course
     offset: float = 0.0
     vehicle: str | None = None
-    uniform: NonNegative | None = None  # per length of lane
-    width: NonNegative | None = None  # of the uniform load
-    impact: NonNegative | None = None  # the dynamic allowance: axles are multiplied by 1 + impact
+    uniform: NonNegative | None = None
+    width: NonNegative | None = None
+    impact: NonNegative | None = None
     factor: Positive = 1.0
 
     def check(self) -> None:

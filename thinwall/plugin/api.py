@@ -54,13 +54,16 @@ def prepare(model: Model, *, trust: bool = False) -> Context:
 
 
 def is_script(mesh: Any) -> bool:
+    """Whether a model's `mesh` is a Gmsh script."""
     return isinstance(mesh, str | os.PathLike) and Path(mesh).suffix.lower() in (".geo", ".geo_unrolled")
 
 
 def _refining(model: Model, tolerance: float, trust: bool) -> Callable[[Context], Outcome]:
+    """The model's analysis, run on ever finer elements until its results settle to the tolerance."""
     from thinwall.analysis.accuracy import check_tolerance, settled
 
-    def curved() -> Mesh | None:
+    def second_order_mesh() -> Mesh | None:
+        """The script meshed with mid-side nodes, which show where its true surface lies."""
         from thinwall.io.meshes import read_mesh
 
         if is_script(model.mesh):
@@ -70,10 +73,11 @@ def _refining(model: Model, tolerance: float, trust: bool) -> Callable[[Context]
         return None
 
     check_tolerance(tolerance, model)
-    return lambda context: settled(model, context, tolerance, curved)
+    return lambda context: settled(model, context, tolerance, second_order_mesh)
 
 
 def _mesh_in_memory(model: Model, trust: bool, notes: list[str]) -> Any:
+    """The model's mesh as a `meshio.Mesh`: read from its file, taken from the running Gmsh, or as it was given."""
     if isinstance(model.mesh, str | os.PathLike):
         from thinwall.io.meshes import read_mesh
 

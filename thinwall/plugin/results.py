@@ -6,26 +6,36 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import thinwall
 from thinwall.analysis.outcome import Outcome
-from thinwall.analysis.post.probes import find_points, probe_points
+from thinwall.analysis.post.fields import Solution
+from thinwall.analysis.post.probes import find_points, probe_points, stray_point_error
 from thinwall.arrays import Floats
 from thinwall.io.results.output import FORMAT, file_stems, staged, write_fields, write_json
 from thinwall.io.results.sampling import Picture
 from thinwall.model.errors import InputError, match
 from thinwall.model.record import GroupName
 
+if TYPE_CHECKING:
+    import pyvista
+
+_MOST_MODES_DRAWN = 6
+
 
 class Case:
-    """One state of the structure: a load case, a combination, a mode or a step."""
+    """One state of the structure: a load case, a combination, a mode or a step.
+
+    `probes`, `reactions`, `cuts` and `diagrams` are its tables in results.json, by name.
+    """
 
     def __init__(self, results: "Results", column: int, table: Mapping[str, Any]) -> None:
-        self._results, self._column = results, column
+        self._results = results
+        self._column = column
         self.name: str = results._outcome.names[column]
         self.probes: dict[str, dict[str, float]] = table.get("probes", {})
         self.reactions: dict[str, dict[str, float]] = table.get("reactions", {})
@@ -42,27 +52,35 @@ class Case:
         normal: ArrayLike | None = None,
     ) -> Floats:
         """A field at points (..., 3). `group`, `axis` and `normal` are a probe's; the last two may vary by point."""
-        solution = self._results._outcome.solution.only([self._column])
-        structure, where = solution.structure, np.asarray(points, float)
-        if where.shape[-1:] != (3,) or not where.size or not np.isfinite(where).all():
-            raise InputError(f"expected finite points of shape (..., 3), found shape {where.shape}.", "points")
-        flat = where.reshape(-1, 3)
-        located = find_points(structure, flat, group)
-        for lost in np.setdiff1d(np.arange(len(flat)), located.point)[:1]:
-            raise structure.stray(flat[lost], None if group is None else structure.mesh.group(group, (1, 2)))
-        axes, normals = (
-            np.broadcast_to(np.asarray(0.0 if given is None else given, float), where.shape).reshape(-1, 3)
-            for given in (axis, normal)
-        )
-        fields = probe_points(structure, located, axes, normals).read(solution)
-        return fields[match(name, fields, "field")].reshape(where.shape[:-1])[()]
+        solution = self._solution()
+        structure = solution.structure
+        given = np.asarray(points, float)
+        if given.shape[-1:] != (3,) or not given.size or not np.isfinite(given).all():
+            raise InputError(f"expected finite points of shape (..., 3), found shape {given.shape}.", "points")
+        listed = given.reshape(-1, 3)
+        located = find_points(structure, listed, group)
+        lost = np.setdiff1d(np.arange(len(listed)), located.point)
+        if len(lost):
+            raise stray_point_error(structure, listed[lost[0]], group)
 
-    def to_pyvista(self) -> Any:
-        """A `pyvista.UnstructuredGrid` with the same arrays as the VTU file."""
+        def for_each_point(vector: ArrayLike | None) -> Floats:
+            vectors = np.asarray(0.0 if vector is None else vector, float)
+            return np.broadcast_to(vectors, given.shape).reshape(-1, 3)
+
+        fields = probe_points(structure, located, for_each_point(axis), for_each_point(normal)).read(solution)
+        values = fields[match(name, fields, "field")]
+        return values.reshape(given.shape[:-1])[()]  # a number, for one point
+
+    def _solution(self) -> Solution:
+        return self._results._outcome.solution.only([self._column])
+
+    def to_pyvista(self) -> "pyvista.UnstructuredGrid":
+        """A grid with the same arrays as the VTU file."""
         from thinwall.io.plots.pictures import to_pyvista
 
         picture = self._results._picture
-        return to_pyvista(picture, picture.point_data(self._results._outcome.solution.only([self._column]))[0])
+        (arrays,) = picture.point_data(self._solution())
+        return to_pyvista(picture, arrays)
 
     def plot(
         self, field: str = "uz", *, file: str | os.PathLike[str] | None = None, scale: float | None = None
@@ -74,21 +92,27 @@ class Case:
 
 
 class Results(Mapping[str, Case]):
-    """The cases by name. Modes are "mode_1", "mode_2" ...; steps are "step_1" ..."""
+    """The cases by name. Modes are "mode_1", "mode_2" ...; steps are "step_1" ...
+
+    `notes` holds the run's notes and warnings, and `seconds` the time that it took to mesh, solve and write.
+    """
 
     def __init__(self, outcome: Outcome, notes: list[str], seconds: dict[str, float]) -> None:
         self._outcome = outcome
         self._columns = {name: column for column, name in enumerate(outcome.names)}
-        self.notes, self.seconds = notes, seconds
+        self.notes = notes
+        self.seconds = seconds
 
     def __getitem__(self, name: str) -> Case:
         try:
             name = match(str(name), self._columns, "case")
         except InputError as error:
             raise KeyError(error.message) from None
-        tables, column = self._outcome.tables, self._columns[name]
-        series = self._outcome.series
-        return Case(self, column, tables[series][column] if series else tables.get("cases", {}).get(name, {}))
+        outcome = self._outcome
+        column = self._columns[name]
+        if outcome.series:
+            return Case(self, column, outcome.tables[outcome.series][column])
+        return Case(self, column, outcome.tables.get("cases", {}).get(name, {}))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._columns)
@@ -137,7 +161,8 @@ class Results(Mapping[str, Case]):
 
     def _plot(self, folder: Path) -> None:
         """The plots and tables that belong to the analysis."""
-        details, title = self._outcome.details, self._outcome.solution.structure.context.model.title
+        details = self._outcome.details
+        title = self._outcome.solution.structure.context.model.title
         if curve := details.get("curve"):
             from thinwall.io.plots.path_plot import plot_path
 
@@ -152,10 +177,11 @@ class Results(Mapping[str, Case]):
             write_design(self._outcome, folder)
 
     def _draw(self, folder: Path) -> None:
+        """Pictures of the first modes, of the last step, or of every case."""
         from thinwall.io.plots.pictures import View, show
 
         if self._outcome.series == "modes":
-            views = [View(self[name].to_pyvista(), "displacement", name) for name in list(self)[:6]]
+            views = [View(self[name].to_pyvista(), "displacement", name) for name in list(self)[:_MOST_MODES_DRAWN]]
             labels = self._outcome.details["labels"]
             show([replace(view, title=label) for view, label in zip(views, labels)], folder / "modes.png")
             return

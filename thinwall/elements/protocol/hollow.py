@@ -14,17 +14,19 @@ from thinwall.elements.protocol.points import CellPoints
 class OpenEnd(ABC):
     """An end that no other member of its family continues."""
 
-    node: int
+    node: int  # of the mesh
     dofs: Ints  # the part's own there, one for each pattern of force that the section carries
     centre: Floats
     axes: Floats  # rows x, y, z, with x along the member
 
     def local(self, points: Floats) -> Floats:
+        """The coordinates (..., 3) of some points in the end's own axes."""
         return (points - self.centre) @ self.axes.T
 
     @property
     @abstractmethod
-    def perimeter(self) -> float: ...
+    def perimeter(self) -> float:
+        """The length of the walls' mid-line."""
 
     @property
     @abstractmethod
@@ -33,15 +35,15 @@ class OpenEnd(ABC):
 
     @abstractmethod
     def distances(self, points: Floats) -> Floats:
-        """From the walls' mid-line."""
+        """The distance of each point from the walls' mid-line."""
 
     @abstractmethod
     def cell_points(self, points: Floats) -> CellPoints:
-        """On the part, for points in the plane of the end."""
+        """The part's cell points for some points in the plane of the end."""
 
     @abstractmethod
     def tractions(self, points: Floats) -> Floats:
-        """(points, unknowns, 3): the patterns of force per length of wall that the section can carry."""
+        """The patterns (points, DOFs, 3) of force per length of wall that the section can carry."""
 
 
 class HollowPart(Part):
@@ -61,7 +63,7 @@ class HollowPart(Part):
 
     @abstractmethod
     def thickness(self, cell_points: CellPoints) -> Floats:
-        """Of the wall at each point."""
+        """The thickness of the wall at each point."""
 
 
 def thickness_at(part: Part, cell_points: CellPoints) -> Floats:

@@ -1,10 +1,10 @@
 """What a part offers to the nonlinear analysis.
 
-A part that can take part inherits `NonlinearPart`, whose one method returns a `Deformable`. That object never
+A part that the analysis can take inherits `NonlinearPart`, whose one method returns a `Deformable`. That object never
 changes: the analysis keeps the configuration and the history, and hands them back.
 
-Finite rotations. Some unknowns come in threes that are the rotation of a node (`Deformable.turning`). An increment
-of those is a spin w about the global axes, R ← exp(w) R, which has no singular angle; all other unknowns add.
+Finite rotations. Some DOFs come in threes that are the rotation of a node (`Deformable.rotation_dofs`). An increment
+of those is a spin w about the global axes, R ← exp(w) R, which has no singular angle; all other DOFs add.
 Forces are conjugate to the increments, so moments are about the global axes. The tangent is the symmetric second
 derivative of the energy by the increments, at zero. The derivative of the residual differs from it by -½ skew(m)
 at each node, with m the residual moment plus factor × `fixed_load` there: the analysis adds that where it matters.
@@ -24,14 +24,15 @@ from thinwall.elements.protocol.loads import PartLoad, PartStrain
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.linalg.rotations import nearest_rotation_vector, rotation_matrix
+from thinwall.model.fixity import ROTATIONS
 
 
 @dataclass(frozen=True)
 class PathSetting:
     """What stays the same along the whole path."""
 
-    large: bool = True  # False for geometry = "linear": small strains and rotations, and every unknown adds
-    imperfection: Floats | None = None  # the part's unknowns of a small, stress-free change of its shape
+    large: bool = True  # False for geometry = "linear": small strains and rotations, and every DOF adds
+    imperfection: Floats | None = None  # the part's DOF values for a small, stress-free change of its shape
     forces: Sequence[PartLoad] = ()  # the loads at a factor of 1
     free_strains: Sequence[PartStrain] = ()  # likewise; a part that cannot follow them raises `lacks`
 
@@ -40,20 +41,23 @@ class PathSetting:
 class Configuration:
     """A deformed state, measured from the imperfect shape."""
 
-    dof_values: Floats  # a node's three rotations hold its rotation vector, which counts whole turns
-    rotations: Floats  # (nodes, 3, 3), one for each row of `turning`: from the stress-free state to this one
+    dof_values: Floats  # a node's three rotations hold its rotation vector, which counts whole revolutions
+    rotations: Floats  # (nodes, 3, 3), as in `rotation_dofs`: from the stress-free state to this one
     factor: float = 0.0  # on the loads
 
     @staticmethod
-    def at_rest(size: int, turning: Ints) -> "Configuration":
-        return Configuration(np.zeros(size), np.tile(np.eye(3), (len(turning), 1, 1)))
+    def at_rest(dof_count: int, rotation_dofs: Ints) -> "Configuration":
+        """The unloaded state."""
+        return Configuration(np.zeros(dof_count), np.tile(np.eye(3), (len(rotation_dofs), 1, 1)))
 
-    def moved(self, increment: Floats, turning: Ints, more_load: float = 0.0) -> "Configuration":
-        unknowns, rotations = self.dof_values + increment, self.rotations
-        if len(turning):
-            rotations = rotation_matrix(increment[turning]) @ rotations
-            unknowns[turning] = nearest_rotation_vector(rotations, unknowns[turning])
-        return Configuration(unknowns, rotations, self.factor + more_load)
+    def moved(self, increment: Floats, rotation_dofs: Ints, more_load: float = 0.0) -> "Configuration":
+        """The state after an increment of the DOFs and of the load factor. Rotations compose: R ← exp(w) R."""
+        dof_values = self.dof_values + increment
+        rotations = self.rotations
+        if len(rotation_dofs):
+            rotations = rotation_matrix(increment[rotation_dofs]) @ rotations
+            dof_values[rotation_dofs] = nearest_rotation_vector(rotations, dof_values[rotation_dofs])
+        return Configuration(dof_values, rotations, self.factor + more_load)
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,7 @@ class Response:
 
 @dataclass(frozen=True, kw_only=True)
 class PredictingResponse(Response):
-    """A response that can also give what `Deformable.foreseen_tangent` needs. Stresses are in the part's own form."""
+    """A response that can also give what `Deformable.predicted_tangent` needs. Stresses are in the part's form."""
 
     tangent_with: Callable[[Any], Sparse]  # the tangent under given stresses
     predict_stresses: Callable[[Floats], Any]  # the stresses after an increment, to first order
@@ -79,20 +83,22 @@ class Deformable(ABC):
     """One part under one `PathSetting`. A history of None is the virgin state."""
 
     def __init__(self, part: Part, setting: PathSetting) -> None:
-        self.part, self.setting = part, setting
+        self.part = part
+        self.setting = setting
 
     @cached_property
     def rotation_dofs(self) -> Ints:
-        """(nodes, 3): the unknowns that are finite rotations. By default the nodal rx, ry, rz, in their order."""
+        """The DOFs (nodes, 3) that are finite rotations. By default the nodal rx, ry, rz, in their order."""
         if not isinstance(self.part, SharesNodalDofs) or not self.setting.large:
             return np.zeros((0, 3), int)
         components = self.part.dof_components
-        return np.column_stack([np.flatnonzero(components == component) for component in (3, 4, 5)])
+        return np.column_stack([np.flatnonzero(components == component) for component in ROTATIONS])
 
     @cached_property
     def fixed_load(self) -> Floats:
-        """The part of the load vector that never changes: all of it, where `motion` is linear in the unknowns."""
-        return sum((self.part.load(action).vector for action in self.setting.forces), np.zeros(self.part.dof_count))
+        """The part of the load vector that never changes: all of it, where `motion` is linear in the DOFs."""
+        vectors = (self.part.load(load).vector for load in self.setting.forces)
+        return sum(vectors, np.zeros(self.part.dof_count))
 
     @abstractmethod
     def respond(self, configuration: Configuration, history: Any) -> Response:
@@ -102,9 +108,9 @@ class Deformable(ABC):
         """
 
     def predicted_tangent(self, response: Response, earlier: Response, increment: Floats) -> Sparse | Floats:
-        """The tangent of `response`, but with the stresses that `earlier` foresaw, to first order, after `increment`.
+        """The tangent of `response`, but with the stresses that `earlier` predicts, to first order, for `increment`.
 
-        A slender member that turns in straight increments is stretched by them. The false tension spoils the true
+        A slender member that rotates in straight increments is stretched by them. The false tension spoils the true
         tangent, and this one converges in far fewer iterations (Newton's method with mixed integration points).
         """
         if isinstance(response, PredictingResponse) and isinstance(earlier, PredictingResponse):
@@ -117,7 +123,7 @@ class Deformable(ABC):
         return False
 
     def motion(self, configuration: Configuration, cell_points: CellPoints) -> Floats:
-        """(places, ux..rz), from the imperfect shape; rx..rz are a rotation vector."""
+        """The motion (points, ux..rz) from the imperfect shape; rx..rz are a rotation vector."""
         return self.part.motion(cell_points).apply(configuration.dof_values[:, None])[..., 0]
 
     @property
@@ -127,10 +133,10 @@ class Deformable(ABC):
 
     @abstractmethod
     def resultants(self, configuration: Configuration, history: Any, cell_points: CellPoints) -> Floats:
-        """(places, Part.fields), in axes that have turned with the material. `history` is this state's own."""
+        """The resultants (points, Part.fields) in axes that rotate with the material. `history` is this state's."""
 
     def extras(self, configuration: Configuration, history: Any, cell_points: CellPoints) -> dict[str, Floats]:
-        """More fields (places,) by name, such as "plastic_strain". A "von_mises" here replaces the elastic one."""
+        """More fields (points,) by name, such as "plastic_strain". A "von_mises" here replaces the elastic one."""
         return {}
 
     def cautions(self, configuration: Configuration, history: Any) -> list[str]:
@@ -142,4 +148,5 @@ class NonlinearPart(Part):
     """A part that the nonlinear analysis takes. Any other is refused."""
 
     @abstractmethod
-    def deformable(self, setting: PathSetting) -> Deformable: ...
+    def deformable(self, setting: PathSetting) -> Deformable:
+        """The part under these loads and this imperfection."""

@@ -1,4 +1,4 @@
-"""Linear maps from a part's unknowns to values at places on it, and the assembly of cell matrices."""
+"""Linear maps from a part's DOFs to values at points on it, and the assembly of element matrices."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -8,59 +8,71 @@ from scipy import sparse
 
 from thinwall.arrays import Floats, Ints, Sparse
 
+_CANCELLED = 1e-9  # a sum that is less than this share of its terms' sizes is round-off
+
 
 class Operator(Protocol):
-    """Unknowns to (places, components). A family may keep it in factors, so it is not simply a matrix."""
+    """A linear map N from the DOFs to some components at some points: shape functions, or D B for resultants.
 
-    def apply(self, unknowns: Floats) -> Floats:
-        """(unknowns, cases) to (places, components, cases)."""
+    It is not simply a matrix, because a Fourier strip's has thousands of entries a point, and is cheaper in factors.
+    """
 
-    def adjoint(self, weights: Floats) -> Floats:
-        """(places, leading components) to (unknowns,): the load vector of forces at the places."""
+    def apply(self, dof_values: Floats, /) -> Floats:
+        """N u, from (DOFs, cases) to (points, components, cases)."""
 
-    def matrix(self, weights: Floats) -> Sparse:
-        """The sparse matrix (places × k, unknowns) of k combinations (places, k, components) at each place."""
+    def adjoint(self, weights: Floats, /) -> Floats:
+        """Nᵀ w, from (points, leading components) to (DOFs,). Of `motion`, it is the load vector of the forces w."""
+
+    def matrix(self, weights: Floats, /) -> Sparse:
+        """W N (points × k, DOFs), for k combinations W (points, k, components) of the components at each point."""
 
 
 @dataclass(frozen=True)
 class LocalOperator:
-    """An operator in which each place depends on a few unknowns. An index of -1 stands for none."""
+    """An operator in which each point depends on a few DOFs: those of its element."""
 
-    values: Floats  # (places, components, width)
-    dofs: Ints  # (places, width)
+    values: Floats  # (points, components, element DOFs)
+    dofs: Ints  # (points, element DOFs); -1 stands for none
     dof_count: int
 
-    def apply(self, unknowns: Floats) -> Floats:
-        return self.values @ (unknowns[self.dofs] * (self.dofs >= 0)[..., None])
+    def apply(self, dof_values: Floats) -> Floats:
+        present = self.dofs >= 0
+        return self.values @ (dof_values[self.dofs] * present[..., None])
 
     def adjoint(self, weights: Floats) -> Floats:
-        terms = (weights[:, None] @ self.values[:, : weights.shape[1]])[:, 0]
+        leading = self.values[:, : weights.shape[1]]
+        terms = (weights[:, None] @ leading)[:, 0]
+        # Counting from 1 gives the absent DOFs a bin of their own, which is dropped.
         return np.bincount(self.dofs.ravel() + 1, terms.ravel(), self.dof_count + 1)[1:]
 
     def matrix(self, weights: Floats) -> Sparse:
+        point_count, combinations = weights.shape[:2]
         values = cancelled(weights, self.values)
-        place, row, entry = np.nonzero(values * (self.dofs >= 0)[:, None])
-        indices = (place * weights.shape[1] + row, self.dofs[place, entry])
-        return sparse.csr_array((values[place, row, entry], indices), shape=(weights[..., 0].size, self.dof_count))
+        present = self.dofs >= 0
+        point, combination, entry = np.nonzero(values * present[:, None])
+        rows = point * combinations + combination
+        columns = self.dofs[point, entry]
+        shape = (point_count * combinations, self.dof_count)
+        return sparse.csr_array((values[point, combination, entry], (rows, columns)), shape=shape)
 
 
 def cancelled(weights: Floats, values: Floats) -> Floats:
-    """weights @ values, with exact zeros where only round-off is left of a vector's components.
+    """weights @ values, with exact zeros where only round-off is left of a motion's six components.
 
-    A support along a plate's normal must not touch its in-plane unknowns, however the plate is turned. Components
-    are taken in threes (displacements, then rotations), since each three has its own unit.
+    A support along a plate's normal must not touch its in-plane DOFs, however the plate lies in space. The sizes are
+    taken in threes (displacements, then rotations), since each three has its own unit.
     """
     product = weights @ values
     if values.shape[-2] != 6:
         return product
-    reach = abs(weights).reshape(*weights.shape[:-1], 2, 3).sum(axis=-1)
-    sizes = abs(values).reshape(*values.shape[:-2], 2, 3, values.shape[-1]).sum(axis=-2)
-    return np.where(abs(product) > 1e-9 * (reach @ sizes), product, 0.0)
+    weight_sizes = abs(weights).reshape(*weights.shape[:-1], 2, 3).sum(axis=-1)
+    value_sizes = abs(values).reshape(*values.shape[:-2], 2, 3, values.shape[-1]).sum(axis=-2)
+    return np.where(abs(product) > _CANCELLED * (weight_sizes @ value_sizes), product, 0.0)
 
 
-def assemble(matrices: Floats, columns: Ints, size: int) -> Sparse:
-    """The sum of cell matrices (cells, width, width) on their unknowns (cells, width); -1 stands for none."""
-    columns = columns.astype(np.int32)
-    i, j = np.broadcast_arrays(columns[:, :, None], columns[:, None, :])
-    kept = (i >= 0) & (j >= 0) & (matrices != 0)
-    return sparse.csr_array((matrices[kept], (i[kept], j[kept])), shape=(size, size))
+def assemble(matrices: Floats, element_dofs: Ints, dof_count: int) -> Sparse:
+    """The sum of element matrices (elements, n, n) on their DOFs (elements, n), where -1 stands for none."""
+    element_dofs = element_dofs.astype(np.int32)
+    rows, columns = np.broadcast_arrays(element_dofs[:, :, None], element_dofs[:, None, :])
+    kept = (rows >= 0) & (columns >= 0) & (matrices != 0)
+    return sparse.csr_array((matrices[kept], (rows[kept], columns[kept])), shape=(dof_count, dof_count))

@@ -8,30 +8,31 @@ from thinwall.model.extrusion import Extrusion
 
 
 class Prism(ABC):
-    """Motion along the extrusion goes as cos kz, and motion in the section as sin kz.
+    """A cross-section under one wave: motion along the extrusion goes as cos kz, and motion in its plane as sin kz.
 
-    An operator is a list of sparse matrices (points × components, size), one for each power of k. It gives
-    amplitudes. Direction 1 is along the extrusion and 2 across a plate; x and y are the section's coordinates.
+    Each operator gives amplitudes. It is a list of sparse matrices (points × components, DOFs), one for each power of
+    the wavenumber k. Direction 1 is along the extrusion and 2 across a wall; x and y are the section's coordinates.
     """
 
     extrusion: Extrusion
-    dof_count: int  # the number of unknowns, which are numbered for a narrow band
+    dof_count: int  # they are numbered for a narrow band
     exact_orders: bool  # whether the user has set every order, so that no refinement changes anything
-    lengthwise_dofs: Ints  # the unknowns of motion along the extrusion
-    line_dofs: Ints  # (lines of the extrusion, 4)
-    line_axes: (
-        Floats  # (lines, 4, 4): from those to the motion along x, the extrusion and y, and the turn about the extrusion
-    )
-    # A rule for integrals across the section, whose points run in order across each wall:
+    lengthwise_dofs: Ints  # those of the displacement along the extrusion
+    line_dofs: Ints  # (nodal lines, 4)
+    line_axes: Floats  # (nodal lines, 4, 4): from those to the displacements along x, z and y, and the rotation about z
+
+    # A quadrature rule across the section. Its points run in order across each wall.
     xy: Floats  # (points, 2)
-    wall: Ints
+    wall: Ints  # (points,)
     normals: Floats  # (points, 2)
-    widths: Floats  # the weights
-    moduli: Floats  # (points, 6, 6)
+    widths: Floats  # (points,): the weights
+    moduli: Floats  # (points, 6, 6): from the strains to N and M
+
+    # Operators, at those points.
     strains: list[Sparse]  # e11, e22, 2 e12, k11, k22, 2 k12
-    poisson: Sparse  # (points × 6, any): more strains, which an order too low to contract freely under bending lacks
     gradient: list[Sparse]  # of the displacement: three components along direction 1, then three along 2
-    translations: Sparse  # (points × 2, size): the displacement along x and y
+    translations: Sparse  # (points × 2, DOFs): the displacements along x and y
+    poisson: Sparse  # (points × 6, any): more strains, without which a low order cannot contract freely in bending
 
     @property
     def stretch(self) -> Floats:
@@ -40,7 +41,7 @@ class Prism(ABC):
 
     @abstractmethod
     def part_with_waves(self, wavenumbers: Floats) -> Part:
-        """The whole extrusion, to show such waves on. Its unknowns are the prism's, once for each wavenumber."""
+        """The whole extrusion, to show such waves on. Its DOFs are the prism's, once for each wavenumber."""
 
 
 class PrismaticPart(Part):
