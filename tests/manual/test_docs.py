@@ -24,6 +24,7 @@ PAGES = [ROOT / "README.md", *sorted(chain(ROOT.glob("docs/**/*.md"), ROOT.glob(
 OWN_TESTS = {
     "how-to.md",
     "adding-an-element.md",
+    "adding-a-load.md",
 }  # whose blocks need Gmsh or a package, and are run by tests of their own
 
 
