@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark regression-values clean
+.PHONY: demo test test-slow lint benchmark regression-values clean
 
 demo: $(VENV)/.has-test
 	$(BIN)/thinwall run examples/curved_box/model.toml --pictures
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m "not slow"
+
+test-slow: $(VENV)/.has-test
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 -m slow
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from tests.needs import lacking, need_module
 from thinwall.plugin.cli import main
 
 # Tests run side by side, and small matrices gain nothing from threads.
@@ -17,7 +18,9 @@ def private_mesh_cache(tmp_path_factory):
 
 @pytest.fixture
 def gmsh():
-    module = pytest.importorskip("gmsh", minversion="4.13", reason="Gmsh's wheel is not installed")
+    module = need_module("gmsh")
+    if tuple(map(int, module.__version__.split(".")[:2])) < (4, 13):
+        lacking("Gmsh's wheel, 4.13 or later, is not installed")
     module.initialize(readConfigFiles=False, interruptible=False)
     module.option.setNumber("General.Terminal", 0)
     yield module

@@ -2,9 +2,15 @@
 
 import os
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 EFFORT = int(os.environ.get("THINWALL_EFFORT", "1"))
+
+
+def quick_and_thorough(quick, thorough):
+    """Gives a test the argument `count`: a few examples in the quick tests, and many in the slow ones."""
+    return pytest.mark.parametrize("count", [quick, pytest.param(thorough, marks=pytest.mark.slow)])
 
 
 def examples(count):

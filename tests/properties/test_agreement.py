@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import assume, example, given, strategies as st
 
 import thinwall as tw
-from tests.properties.effort import examples
+from tests.properties.effort import examples, quick_and_thorough
 from tests.properties.structures import DIAPHRAGMS, EDGES, ENDS, Design, displacements, vectors
 
 CASES = ["weight", "line", "heat", "ramp", "pressure"]
@@ -38,30 +37,48 @@ def girders(curved):
 
 
 def compare(design, element, cells, share):
-    (expected, notes), (found, _) = answers(design, "strip", (2, 1)), answers(design, element, cells)
-    if "simple" in design.supports and any(note.startswith("Warning") and "fold" in note for note in notes):
-        return  # the fold is then a point bearing, and the run says that it converges slowly
+    expected, notes = answers(design, "strip", (2, 1))
+    # A fold on a simple support is a point bearing, and the run says that it converges slowly.
+    assume(not any(note.startswith("Warning") and "fold" in note for note in notes))
+    found, _ = answers(design, element, cells)
     for case in CASES:
         for ours, theirs, floor in zip(found[case], expected[case], (0, 1e3)):
             assert ours == pytest.approx(theirs, abs=share * max(np.abs(theirs).max(), floor)), case
 
 
-@examples(2)
-@given(girders(curved=False))
-def test_large_quadrilaterals_agree_with_strips(design):
-    compare(design, "large-quad", (2, 1), 0.005)
+@quick_and_thorough(3, 25)
+def test_large_quadrilaterals_agree_with_strips(count):
+    @examples(count)
+    @given(girders(curved=False))
+    def check(design):
+        compare(design, "large-quad", (2, 1), 0.005)
+
+    check()
 
 
-@examples(2)
-@given(girders(curved=False) | girders(curved=True))
-def test_shells_agree_with_strips(design):
-    compare(design, "shell", (48, 10), 0.01)
+@quick_and_thorough(2, 15)
+@pytest.mark.parametrize("curved", [False, True])
+def test_shells_agree_with_strips(curved, count):
+    @examples(count)
+    @given(girders(curved))
+    def check(design):
+        compare(design, "shell", (48, 10), 0.01)
+
+    check()
 
 
-@examples(2)
-@given(EDGES, st.integers(0, 10**6))
-@example(("clamped",) * 4, 1)
-def test_a_skew_panel_agrees_with_shells(edges, seed):
+@quick_and_thorough(2, 25)
+def test_a_skew_panel_agrees_with_shells(count):
+    @examples(count)
+    @given(EDGES, st.integers(0, 10**6))
+    @example(("clamped",) * 4, 1)
+    def check(edges, seed):
+        compare_skew_panel(edges, seed)
+
+    check()
+
+
+def compare_skew_panel(edges, seed):
     design = Design("slab", (), edges, seed | 1)
     ours, theirs = (
         tw.solve(replace(design, elements=(element,), cells=cells).model(cases=["pressure"]))["pressure"]

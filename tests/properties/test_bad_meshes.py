@@ -8,8 +8,7 @@ import shutil
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import thinwall as tw
 from tests.models import CASES

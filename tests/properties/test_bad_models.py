@@ -5,8 +5,7 @@ import tomllib
 from argparse import Namespace
 
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import example, given, strategies as st
 
 import thinwall as tw
 from tests.properties.effort import EFFORT, examples

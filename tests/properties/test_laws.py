@@ -2,16 +2,14 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import thinwall as tw
-from tests.properties.effort import examples
+from tests.properties.effort import examples, quick_and_thorough
 from tests.properties.structures import DESIGNS, SURFACES, Design, Observer, displacements, vectors
 
 # These repeat only to within their own accuracy; the others, to round-off.
 SERIES = {"large-quad", "cylinder-panel"}
-COSTLY = {"cylinder panel", "folded panels", "shells", "strips between diaphragms"}
 
 
 def triples(bound):
@@ -67,11 +65,12 @@ def check_invariance(expected, found, share):
             assert found[case][name] == pytest.approx(values[name], abs=allowed), f"{case}, {name}"
 
 
+@quick_and_thorough(2, 20)
 @pytest.mark.parametrize("kind", DESIGNS)
-def test_equilibrium_reciprocity_and_invariance(kind):
+def test_equilibrium_reciprocity_and_invariance(kind, count):
     """One test, so that all the laws share the first solve."""
 
-    @examples(1 if kind in COSTLY else 2)
+    @examples(count)
     @given(DESIGNS[kind], OBSERVERS)
     def check(design, observer):
         expected, results = observe(design, Observer())

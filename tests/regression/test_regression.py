@@ -7,6 +7,7 @@ from tests.regression.snapshots import VALUES, differences, models, recorded, sn
 MODELS = models()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_results_are_as_recorded(name):
     assert differences(recorded(name), snapshot(MODELS[name])) == []

@@ -10,8 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from thinwall.io.meshes import cache as mesh_cache
-from thinwall.io.meshes import gmsh_command, through_gmsh
+from thinwall.io.meshes import cache as mesh_cache, gmsh_command, through_gmsh
 from thinwall.model.errors import InputError
 
 ENDLESS = "For i In {1:1e15}\nEndFor\n"
