@@ -1,169 +1,170 @@
-"""Integration rules on a part's true surface and along its sides, cut exactly to a box."""
+"""Gauss quadrature on a part's true shape: over its cells, and along their sides.
 
-from collections.abc import Callable
+A rule is laid on each subcell, since the part's functions are smooth only within those. It may be cut to a box
+(2, 3); clipping.py says how, and explains the scan lines and their coordinates a and b.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, gauss, length, runs
+from thinwall.arrays import Floats, Ints, Mask, gauss, length, runs
+from thinwall.assembly.clipping import between_roots, box_depths, scan_line_points, smooth_bands, stretches_inside
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CORNERS, CellPoints, Geometry, Subcells
 
-_SAMPLES = np.linspace(0, 1, 7)  # at which a tile is searched for the box's faces
-_FACE_PAIRS = np.array([(i, j) for i in range(6) for j in range(i) if i % 3 != j % 3]).T
+_ON_SIDE = 1e-12  # in natural coordinates: a subcell this near a side of its cell touches it
 
 
 @dataclass(frozen=True)
 class Rule:
+    """A quadrature rule on one part: ∫ f = Σ weights f(cell_points)."""
+
     cell_points: CellPoints
-    shape: Geometry
+    geometry: Geometry  # at the cell points
     weights: Floats  # lengths or areas
 
 
-@dataclass(frozen=True)
-class Pieces:
-    """Stretches of cells' sides."""
+# Over cells
 
-    entry: Ints  # which of the sides asked for
+
+@dataclass(frozen=True)
+class _ScanLines:
+    """Straight lines over subcells. Each stands at one Gauss point across the lines, and carries a rule along it."""
+
+    subcell: Ints
+    b: Floats
+    weights: Floats  # of the rule in b
+    start: Floats  # the range of a that is integrated
+    stop: Floats
+
+
+def cell_rule(part: Part, local_cells: Ints, box: Floats | None = None, subcells: Subcells | None = None) -> Rule:
+    """A rule over some cells of a part. On a surface, a `box` cuts it, and `subcells` stand in for the part's own."""
+    if part.dim == 1:
+        pieces, count = side_pieces(part, local_cells, np.zeros_like(local_cells))
+        return side_rule(part, pieces, count)
+    subcells = subcells or part.subcells(local_cells)
+    lines = _scan_lines(part, subcells, box)
+    fractions, gauss_weights = gauss(subcells.gauss_points[0])
+    stretch = lines.stop - lines.start
+    a = lines.start[:, None] + stretch[:, None] * fractions
+    cell_points = scan_line_points(subcells, lines.subcell[:, None], a, lines.b[:, None])
+    geometry = part.geometry(cell_points)
+
+    natural_areas = (subcells.high - subcells.low).prod(axis=1)
+    line_weights = lines.weights * stretch * natural_areas[lines.subcell]
+    natural_weights = (line_weights[:, None] * gauss_weights).ravel()
+    jacobians = length(np.cross(geometry.tangents[:, 0], geometry.tangents[:, 1]))
+    return Rule(cell_points, geometry, natural_weights * jacobians)
+
+
+def _scan_lines(part: Part, subcells: Subcells, box: Floats | None) -> _ScanLines:
+    """The scan lines of a rule over the subcells, or over what of them lies in the box."""
+    if box is None:
+        band_subcell = np.arange(len(subcells.local_cells))
+        band_span = np.tile([0.0, 1.0], (len(band_subcell), 1))
+    else:
+        band_subcell, band_span = smooth_bands(part, subcells, box)
+    fractions, gauss_weights = gauss(subcells.gauss_points[1])
+    band_widths = np.diff(band_span)
+    subcell = np.repeat(band_subcell, len(fractions))
+    b = (band_span[:, :1] + band_widths * fractions).ravel()
+    weights = (band_widths * gauss_weights).ravel()
+    if box is None or not len(b):
+        return _ScanLines(subcell, b, weights, np.zeros(len(b)), np.ones(len(b)))
+    start, stop = stretches_inside(part, subcells, subcell, b, box)
+    inside = stop > start
+    return _ScanLines(subcell[inside], b[inside], weights[inside], start[inside], stop[inside])
+
+
+# Along sides
+
+
+@dataclass(frozen=True)
+class SidePieces:
+    """Stretches of cells' sides, along each of which a part's functions are smooth."""
+
+    entry: Ints  # the index of each piece's side among those that were asked for
     local_cells: Ints
     sides: Ints
     span: Floats  # (pieces, 2): from and to, as fractions along the side
 
-    def at(self, share: Floats, which: Ints | slice = slice(None)) -> Floats:
-        """Fractions along the sides, at `share` (pieces or 1, points) of the way through the pieces."""
-        span = self.span[which]
-        return span[:, :1] + share * (span[:, 1:] - span[:, :1])
+    def __getitem__(self, pieces: Ints) -> "SidePieces":
+        return SidePieces(self.entry[pieces], self.local_cells[pieces], self.sides[pieces], self.span[pieces])
 
-    def cell_points(self, share: Floats, which: Ints | slice = slice(None)) -> CellPoints:
-        return CellPoints.on_sides(self.local_cells[which, None], self.sides[which, None], self.at(share, which))
+    def cell_points(self, fractions: Floats) -> CellPoints:
+        """The points at some `fractions` (pieces or 1, points) of the way through each piece, piece after piece."""
+        return CellPoints.on_sides(self.local_cells[:, None], self.sides[:, None], self._along_sides(fractions))
 
-    def cut(self, which: Ints, shares: Floats) -> "Pieces":
-        return Pieces(self.entry[which], self.local_cells[which], self.sides[which], self.at(shares, which))
+    def narrowed(self, fractions: Floats) -> "SidePieces":
+        """What lies between two `fractions` (pieces, 2) of each piece."""
+        return SidePieces(self.entry, self.local_cells, self.sides, self._along_sides(fractions))
+
+    def _along_sides(self, fractions: Floats) -> Floats:
+        start, stop = self.span[:, :1], self.span[:, 1:]
+        return start + fractions * (stop - start)
 
 
-def cell_rule(part: Part, rows: Ints, box: Floats | None = None, subcells: Subcells | None = None) -> Rule:
-    """A rule over whole cells of either dimension, or over what of a surface lies in `box` (2, 3)."""
-    if part.dim == 1:
-        return side_rule(part, *side_pieces(part, rows, np.zeros_like(rows)))
-    subcells = subcells or part.subcells(rows)
-    (across, across_weights), (along, along_weights) = map(gauss, subcells.gauss_points)
-    tile, span = np.arange(len(subcells.local_cells)), np.tile([0.0, 1.0], (len(subcells.local_cells), 1))
+def side_pieces(part: Part, local_cells: Ints, sides: Ints, box: Floats | None = None) -> tuple[SidePieces, int]:
+    """Some sides, cut where the part's subcells end and to a box; and how many Gauss points each piece needs."""
+    subcells = part.subcells(np.unique(local_cells))
+    entry, subcell = _subcells_of(subcells, local_cells)
+    touching = _touches_side(subcells, subcell, sides[entry])
+    entry, subcell = entry[touching], subcell[touching]
+
+    side = sides[entry]
+    axis = side % 2  # sides 0 and 2 run along ξ, and the others along η
+    span = np.column_stack([subcells.low[subcell, axis], subcells.high[subcell, axis]])
+    runs_forward = side[:, None] < 2
+    pieces = SidePieces(entry, local_cells[entry], side, np.where(runs_forward, span, 1 - span[:, ::-1]))
     if box is not None:
-        tile, span = _cut_tiles(part, subcells, box)
-    # The rule is a set of straight scan lines, each with its own stretch inside the box.
-    b = (span[:, :1] + np.diff(span) * along).ravel()
-    tile, weights = np.repeat(tile, len(along)), (np.diff(span) * along_weights).ravel()
-    start, stop = np.zeros(len(b)), np.ones(len(b))
-    if box is not None and len(b):
-        start, stop = _inside(*_scan_line_depths(part, subcells, tile, b, box))
-        met = stop > start
-        tile, b, weights, start, stop = tile[met], b[met], weights[met], start[met], stop[met]
-    a = start[:, None] + (stop - start)[:, None] * across
-    cell_points = _on_tiles(subcells, tile[:, None], a, b[:, None])
-    shape = part.geometry(cell_points)
-    weights = (weights * (stop - start) * (subcells.high - subcells.low).prod(axis=1)[tile])[:, None] * across_weights
-    return Rule(cell_points, shape, weights.ravel() * length(np.cross(shape.tangents[:, 0], shape.tangents[:, 1])))
-
-
-def side_pieces(part: Part, rows: Ints, sides: Ints, box: Floats | None = None) -> tuple[Pieces, int]:
-    """The given sides, cut at the part's tiles and to the box; and the Gauss points that each piece needs."""
-    subcells = part.subcells(np.unique(rows))
-    order = np.argsort(subcells.local_cells, kind="stable")
-    start = np.searchsorted(subcells.local_cells[order], rows)
-    entry, step = runs(np.searchsorted(subcells.local_cells[order], rows, "right") - start)
-    tile, side = order[start[entry] + step], sides[entry]
-    fixed = np.choose(
-        side, [subcells.low[tile, 1], 1 - subcells.high[tile, 0], 1 - subcells.high[tile, 1], subcells.low[tile, 0]]
-    )
-    entry, tile, side = (array[fixed < 1e-12] for array in (entry, tile, side))
-    span = np.column_stack([subcells.low[tile, side % 2], subcells.high[tile, side % 2]])
-    pieces = Pieces(entry, rows[entry], side, np.where(side[:, None] < 2, span, 1 - span[:, ::-1]))
-    if box is not None:
-
-        def depths(which: Ints, share: Floats) -> Floats:
-            return _depths(part.geometry(pieces.cell_points(share[:, None], which)).points, box)
-
-        which, shares = _between_roots(depths, np.arange(len(entry)))
-        inside = (depths(which, shares.mean(axis=1)) >= 0).all(axis=1)
-        pieces = pieces.cut(which[inside], shares[inside])
+        pieces = _inside_box(part, pieces, box)
     return pieces, max(subcells.gauss_points)
 
 
-def side_rule(part: Part, pieces: Pieces, count: int) -> Rule:
-    along, weights = gauss(count)
-    cell_points = pieces.cell_points(along[None])
-    shape = part.geometry(cell_points)
-    speed = length(side_tangents(shape, np.repeat(pieces.sides, count)))
-    return Rule(cell_points, shape, (np.diff(pieces.span) * weights).ravel() * speed)
+def _subcells_of(subcells: Subcells, local_cells: Ints) -> tuple[Ints, Ints]:
+    """All pairs of an index into `local_cells` and a subcell of that cell."""
+    order = np.argsort(subcells.local_cells, kind="stable")
+    sorted_cells = subcells.local_cells[order]
+    start = np.searchsorted(sorted_cells, local_cells)
+    stop = np.searchsorted(sorted_cells, local_cells, "right")
+    entry, step = runs(stop - start)
+    return entry, order[start[entry] + step]
 
 
-def side_tangents(shape: Geometry, sides: Ints) -> Floats:
-    """The derivative of the position by the fraction along each place's side."""
-    direction = (CORNERS[(sides + 1) % 4] - CORNERS[sides])[:, : shape.tangents.shape[1]]
-    return np.einsum("pd,pdx->px", direction, shape.tangents)
+def _touches_side(subcells: Subcells, subcell: Ints, side: Ints) -> Mask:
+    """Whether each of some subcells lies against the given side of its cell."""
+    xi_low, eta_low = subcells.low[subcell].T
+    xi_high, eta_high = subcells.high[subcell].T
+    distance = np.choose(side, [eta_low, 1 - xi_high, 1 - eta_high, xi_low])
+    return distance < _ON_SIDE
 
 
-def _on_tiles(subcells: Subcells, tile: Ints, a: Floats, b: Floats) -> CellPoints:
-    """Places at `a` along the tiles' straight direction and `b` along the other."""
-    low, size, by_eta = subcells.low[tile], (subcells.high - subcells.low)[tile], subcells.straight[tile] == 1
-    xi, eta = np.where(by_eta, b, a), np.where(by_eta, a, b)
-    return CellPoints.at(subcells.local_cells[tile], low[..., 0] + size[..., 0] * xi, low[..., 1] + size[..., 1] * eta)
+def _inside_box(part: Part, pieces: SidePieces, box: Floats) -> SidePieces:
+    """The pieces, cut where they pass through the box's faces, without those that are outside."""
+
+    def depths(piece: Ints, fraction: Floats) -> Floats:
+        cell_points = pieces[piece].cell_points(fraction[:, None])
+        return box_depths(part.geometry(cell_points).points, box)
+
+    piece, span = between_roots(depths, np.arange(len(pieces.entry)))
+    inside = (depths(piece, span.mean(axis=1)) >= 0).all(axis=1)
+    return pieces[piece[inside]].narrowed(span[inside])
 
 
-def _depths(points: Floats, box: Floats) -> Floats:
-    """How far inside each of the box's six faces."""
-    return np.concatenate([points - box[0], box[1] - points], axis=-1)
+def side_rule(part: Part, pieces: SidePieces, count: int) -> Rule:
+    """A rule with `count` Gauss points on each piece."""
+    fractions, gauss_weights = gauss(count)
+    cell_points = pieces.cell_points(fractions[None])
+    geometry = part.geometry(cell_points)
+    natural_weights = (np.diff(pieces.span) * gauss_weights).ravel()
+    jacobians = length(side_tangents(geometry, np.repeat(pieces.sides, count)))
+    return Rule(cell_points, geometry, natural_weights * jacobians)
 
 
-def _scan_line_depths(part: Part, subcells: Subcells, tile: Ints, b: Floats, box: Floats) -> tuple[Floats, Floats]:
-    ends = part.geometry(_on_tiles(subcells, tile[:, None], np.array([0.0, 1.0]), b[:, None])).points
-    return _depths(ends[::2], box), _depths(ends[1::2], box)
-
-
-def _inside(first: Floats, last: Floats) -> tuple[Floats, Floats]:
-    """From and to, of the stretch of each straight line that is inside all faces, given its ends' depths."""
-    crossing = first / np.where(first == last, 1, first - last)
-    start = np.where(first < 0, np.where(last < 0, 1, crossing), 0).max(axis=1)
-    return start, np.where(last < 0, np.where(first < 0, 0, crossing), 1).min(axis=1)
-
-
-def _cut_tiles(part: Part, subcells: Subcells, box: Floats) -> tuple[Ints, Floats]:
-    """Tiles cut into bands, within each of which the scan lines start and stop on the same faces."""
-    tile = np.arange(len(subcells.local_cells))
-    first, last = (
-        depths.reshape(-1, 3, 6)
-        for depths in _scan_line_depths(part, subcells, np.repeat(tile, 3), np.tile([0, 0.5, 1], len(tile)), box)
-    )
-    bulge = abs(first[:, 0] + first[:, 2] - 2 * first[:, 1]) + abs(last[:, 0] + last[:, 2] - 2 * last[:, 1])
-    near = (np.maximum(first, last).max(axis=1) + bulge >= 0).all(axis=1)
-
-    def events(tile: Ints, b: Floats) -> Floats:
-        """Zero where a face meets an end of the scan line, or where the line passes through an edge of the box."""
-        first, last = _scan_line_depths(part, subcells, tile, b, box)
-        i, j = _FACE_PAIRS
-        return np.hstack([first, last, first[:, i] * last[:, j] - last[:, i] * first[:, j]])
-
-    return _between_roots(events, tile[near])
-
-
-def _between_roots(function: Callable[[Ints, Floats], Floats], items: Ints) -> tuple[Ints, Floats]:
-    """Cut each item's range [0, 1] at the roots of all columns of function(items, t): (item, from and to)."""
-    if not len(items):
-        return items, np.zeros((0, 2))
-    values = function(np.repeat(items, len(_SAMPLES)), np.tile(_SAMPLES, len(items)))
-    values = values.reshape(len(items), len(_SAMPLES), -1)
-    item, step, column = np.nonzero((values[:, :-1] < 0) != (values[:, 1:] < 0))
-    t0, t1, f0, f1 = _SAMPLES[step], _SAMPLES[step + 1], values[item, step, column], values[item, step + 1, column]
-    root = t0 - f0 * (t1 - t0) / (f1 - f0)
-    for _ in range(4 if len(item) else 0):  # false position; the functions are nearly straight
-        f = function(items[item], root)[np.arange(len(item)), column]
-        lower = (f < 0) == (f0 < 0)
-        t0, f0 = np.where(lower, root, t0), np.where(lower, f, f0)
-        t1, f1 = np.where(lower, t1, root), np.where(lower, f1, f)
-        root = t0 - f0 * (t1 - t0) / (f1 - f0)
-    owner = np.concatenate([items, items, items[item]])
-    cuts = np.concatenate([np.zeros(len(items)), np.ones(len(items)), root])
-    order = np.lexsort((cuts, owner))
-    owner, cuts = owner[order], cuts[order]
-    real = np.flatnonzero((owner[1:] == owner[:-1]) & (np.diff(cuts) > 1e-12))
-    return owner[real], np.column_stack([cuts[real], cuts[real + 1]])
+def side_tangents(geometry: Geometry, sides: Ints) -> Floats:
+    """dx/ds (points, 3), where s is the fraction along each point's side. It is about as long as the side."""
+    dim = geometry.tangents.shape[1]
+    natural_directions = CORNERS[(sides + 1) % 4] - CORNERS[sides]
+    return np.einsum("pd,pdx->px", natural_directions[:, :dim], geometry.tangents)

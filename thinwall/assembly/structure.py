@@ -1,238 +1,239 @@
-"""The parts of a model, numbered into one vector of unknowns."""
+"""The structure: all the parts of a model, with their DOFs numbered into one vector."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from thinwall.arrays import Floats, Ints, Sparse, grouped, length, runs, show
-from thinwall.columns import Columns
+from thinwall.assembly.located import LocatedPoints, PartTable, Sides
+from thinwall.assembly.numbering import number_dofs
 from thinwall.elements.protocol.capabilities import HasHarmonics, PinJointed, SharesNodalDofs
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.locate import SNAP
 from thinwall.elements.protocol.part import Part
-from thinwall.elements.protocol.points import CellPoints
 from thinwall.elements.registry import family
 from thinwall.model import limits
 from thinwall.model.errors import InputError
 from thinwall.model.mesh import Selection
 
 
-@dataclass(frozen=True)
-class Table(Columns):
-    """Columns of equal length, one of which names a part."""
-
-    part: Ints
-
-    def __len__(self) -> int:
-        return len(self.part)
-
-
-@dataclass(frozen=True)
-class LocatedPoints(Table):
-    """Places on any of the parts, each standing for one of some points."""
-
-    point: Ints
-    local_cells: Ints
-    natural: Floats
-
-    @property
-    def cell_points(self) -> CellPoints:
-        return CellPoints(self.local_cells, self.natural)
-
-    @staticmethod
-    def on(part: int, cell_points: CellPoints) -> "LocatedPoints":
-        return LocatedPoints(
-            np.full(len(cell_points), part), np.arange(len(cell_points)), cell_points.local_cells, cell_points.natural
-        )
-
-    @staticmethod
-    def none() -> "LocatedPoints":
-        return LocatedPoints.on(0, CellPoints.at(np.zeros(0, int), 0.0))
-
-    def first(self) -> "LocatedPoints":
-        """One site for each point."""
-        return self[np.unique(self.point, return_index=True)[1]]
-
-
-@dataclass(frozen=True)
-class Sides(Table):
-    """Sides of cells, on any of the parts."""
-
-    local_cells: Ints
-    side: Ints
-    ends: Ints  # (sides, 2) mesh nodes
-    key: Ints  # equal for sides with the same ends
-
-
 class Structure:
+    """The parts as one whole. It assembles their matrices, and finds points and sides on them.
+
+    It applies no supports, joins or loads: see `System` and `assemble_loads` for those.
+    """
+
+    # For each part:
+    part_dofs: list[Ints]  # the numbers that its DOFs have in the structure
+    dims: Ints
+    join_ranks: Ints
+    precedence: Ints  # where parts meet, the one with the least value comes first
+
+    # For each DOF:
+    dof_nodes: Ints  # a mesh node of the cell that it belongs to
+    dof_components: Ints  # 0 to 5 for ux..rz of that node; -1 if it is private to its part
+    dof_harmonics: Ints  # the block of uncoupled harmonics that it is in, or -1
+
+    # By dimension, for each cell of the mesh; -1 for a cell that is in no section:
+    part_of: tuple[Ints, ...]
+    local_cell_of: tuple[Ints, ...]
+
     def __init__(self, context: Context, parts: Sequence[Part] = ()) -> None:
-        """`parts` stand in for those that the sections' families would build."""
-        self.context, self.mesh = context, context.mesh
-        elements = dict.fromkeys(section.element for section in context.model.sections)
-        self.parts: list[Part] = list(parts) or [
-            part for element in elements for part in family(element).build(context)
-        ]
-        self.join_ranks = np.array([part.join_rank for part in self.parts])
+        """`parts`, if given, stand in for those that the sections' families would build."""
+        self.context = context
+        self.mesh = context.mesh
+        self.parts: list[Part] = list(parts) or _build_parts(context)
         self.dims = np.array([part.dim for part in self.parts])
-        # Where parts meet at a point: the highest join rank, then a surface, then a beam before a bar.
-        self.precedence = np.array(
-            [-4 * part.join_rank - 2 * part.dim - (not isinstance(part, PinJointed)) for part in self.parts]
-        )
-        self.part_dofs, self.dof_count = _number(self.parts)
+        self.join_ranks = np.array([part.join_rank for part in self.parts])
+        self.precedence = np.array([_precedence(part) for part in self.parts])
+        self.part_dofs, self.dof_count = number_dofs(self.parts)
         _check_size(context, self.dof_count)
+        self._tabulate_dofs()
+        self._tabulate_cells()
+
+    def _tabulate_dofs(self) -> None:
+        """Gather what the parts say of their DOFs."""
         self.dof_nodes = np.zeros(self.dof_count, int)
-        self.dof_components, self.dof_harmonics = np.full(self.dof_count, -1), np.full(self.dof_count, -1)
+        self.dof_components = np.full(self.dof_count, -1)
+        self.dof_harmonics = np.full(self.dof_count, -1)
+        for part, dofs in zip(self.parts, self.part_dofs):
+            self.dof_nodes[dofs] = part.dof_nodes
+            if isinstance(part, SharesNodalDofs):
+                self.dof_components[dofs] = part.dof_components
+            if isinstance(part, HasHarmonics):
+                self.dof_harmonics[dofs] = part.dof_harmonics
+
+    def _tabulate_cells(self) -> None:
         self.part_of = tuple(np.full(len(cells), -1) for cells in self.mesh.cells)
         self.local_cell_of = tuple(np.full(len(cells), -1) for cells in self.mesh.cells)
-        for index, (part, unknowns) in enumerate(zip(self.parts, self.part_dofs)):
-            self.dof_nodes[unknowns] = part.dof_nodes
-            if isinstance(part, SharesNodalDofs):
-                self.dof_components[unknowns] = part.dof_components
-            if isinstance(part, HasHarmonics):
-                self.dof_harmonics[unknowns] = part.dof_harmonics
-            self.part_of[part.dim][part.cells] = index
+        for part_index, part in enumerate(self.parts):
+            self.part_of[part.dim][part.cells] = part_index
             self.local_cell_of[part.dim][part.cells] = np.arange(len(part.cells))
 
     @cached_property
     def dof_positions(self) -> Floats:
-        """(unknowns, 3): about where each acts."""
+        """About where each DOF acts (DOFs, 3)."""
         positions = np.zeros((self.dof_count, 3))
-        for part, unknowns in zip(self.parts, self.part_dofs):
-            positions[unknowns] = part.dof_positions
+        for part, dofs in zip(self.parts, self.part_dofs):
+            positions[dofs] = part.dof_positions
         return positions
 
+    # From the parts' matrices to the structure's
+
     def assemble(self, matrices: Sequence[Sparse]) -> Sparse:
-        """The sum of one square matrix for each part."""
+        """The sum (DOFs, DOFs) of one square matrix for each part."""
         total = None
-        for index, matrix in enumerate(matrices):
-            matrix = self.widen(index, matrix)
-            if not self._is_whole(index):
-                counts = np.zeros(self.dof_count, int)
-                counts[self.part_dofs[index]] = np.diff(matrix.indptr)
-                if (np.diff(self.part_dofs[index]) < 0).any():
-                    matrix = matrix[np.argsort(self.part_dofs[index])]
-                pointers = np.append(0, np.cumsum(counts)).astype(matrix.indices.dtype)
-                matrix = sparse.csr_array(
-                    (matrix.data, matrix.indices, pointers), shape=(self.dof_count, self.dof_count)
-                )
+        for part_index, matrix in enumerate(matrices):
+            matrix = self._move_rows(part_index, self.widen(part_index, matrix))
             total = matrix if total is None else total + matrix
         return total
 
     def widen(self, part: int, matrix: Sparse) -> Sparse:
-        """A matrix on one part's unknowns, with its columns moved to the structure's."""
+        """A matrix (rows, the part's DOFs), as a matrix (rows, the structure's DOFs)."""
         matrix = sparse.csr_array(matrix)
-        if self._is_whole(part):
+        if self._keeps_its_numbers(part):
             return matrix
-        columns = self.part_dofs[part].astype(matrix.indices.dtype)[matrix.indices]
-        return sparse.csr_array((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], self.dof_count))
+        dofs = self.part_dofs[part].astype(matrix.indices.dtype)
+        shape = (matrix.shape[0], self.dof_count)
+        return sparse.csr_array((matrix.data, dofs[matrix.indices], matrix.indptr), shape=shape)
 
-    def _is_whole(self, part: int) -> bool:
+    def _move_rows(self, part: int, matrix: Sparse) -> Sparse:
+        """A matrix with a row for each of the part's DOFs, as one with a row for each of the structure's.
+
+        Where the rows are in order already, only the row pointers change, and no entry is copied.
+        """
+        if self._keeps_its_numbers(part):
+            return matrix
+        dofs = self.part_dofs[part]
+        row_lengths = np.zeros(self.dof_count, int)
+        row_lengths[dofs] = np.diff(matrix.indptr)
+        if (np.diff(dofs) < 0).any():
+            matrix = matrix[np.argsort(dofs)]
+        row_pointers = np.append(0, np.cumsum(row_lengths)).astype(matrix.indices.dtype)
+        return sparse.csr_array((matrix.data, matrix.indices, row_pointers), shape=(self.dof_count, self.dof_count))
+
+    def _keeps_its_numbers(self, part: int) -> bool:
+        """Whether the structure's DOFs are just this part's, in the part's order."""
         return len(self.parts) == 1 and not isinstance(self.parts[part], SharesNodalDofs)
 
+    # Going part by part
+
+    def by_part(self, table: PartTable) -> Iterator[tuple[int, Part, Ints]]:
+        """For each part that a table names: its index, the part, and its entries in the table."""
+        for part_index, entries in grouped(table.part):
+            yield part_index, self.parts[part_index], entries
+
     def cells_by_part(self, selection: Selection, dim: int) -> Iterator[tuple[int, Ints]]:
-        """The rows that a selection takes from each part. Cells in no section are passed over."""
+        """For each part with selected cells: its index, and those local cells. Cells in no section are passed over."""
         cells = selection.cells[dim]
-        for part, which in grouped(self.part_of[dim][cells]):
-            if part >= 0:
-                yield part, self.local_cell_of[dim][cells[which]]
+        for part_index, entries in grouped(self.part_of[dim][cells]):
+            if part_index >= 0:
+                yield part_index, self.local_cell_of[dim][cells[entries]]
+
+    # Sides
 
     @cached_property
     def sides(self) -> Sides:
-        """Every side, sorted by key and then by precedence."""
-        tables = []
-        for index, part in enumerate(self.parts):
-            ends = self.mesh.sides(part.dim, part.cells)
-            rows, side = np.nonzero(ends[..., 0] != ends[..., 1])
-            ends = ends[rows, side]
-            tables.append(Sides(np.full(len(rows), index), rows, side, ends, self.mesh.edge_keys(ends)))
-        sides = Sides.joined(tables)
+        """Every side of every cell, sorted by key and then by precedence: of coincident sides, the first leads."""
+        sides = Sides.joined([self._sides_of(part_index) for part_index in range(len(self.parts))])
         return sides[np.lexsort((self.precedence[sides.part], sides.key))]
 
+    def _sides_of(self, part_index: int) -> Sides:
+        part = self.parts[part_index]
+        ends = self.mesh.sides(part.dim, part.cells)
+        local_cells, side = np.nonzero(ends[..., 0] != ends[..., 1])  # a triangle has one side of no length
+        ends = ends[local_cells, side]
+        return Sides(np.full(len(local_cells), part_index), local_cells, side, ends, self.mesh.edge_keys(ends))
+
     def sides_along(self, lines: Ints) -> tuple[Sides, Ints]:
-        """All sides that coincide with some line cells, and the line cells that coincide with none."""
-        keys, first = np.unique(self.mesh.edge_keys(self.mesh.corners(1)[lines]), return_index=True)
-        start, stop = np.searchsorted(self.sides.key, keys), np.searchsorted(self.sides.key, keys, "right")
-        line, step = runs(stop - start)
-        return self.sides[start[line] + step], lines[first[start == stop]]
+        """All the sides that coincide with some line cells of the mesh, and the line cells that coincide with none."""
+        line_keys = self.mesh.edge_keys(self.mesh.corners(1)[lines])
+        keys, first_line = np.unique(line_keys, return_index=True)
+        start = np.searchsorted(self.sides.key, keys)
+        stop = np.searchsorted(self.sides.key, keys, "right")
+        key_index, step = runs(stop - start)
+        return self.sides[start[key_index] + step], lines[first_line[start == stop]]
+
+    # Points
 
     def find(self, points: Floats, within: Selection | None = None) -> LocatedPoints:
-        """The nearest places to each point: several on a side or a junction, none if it is off the structure.
+        """The cell points nearest to each of some points (points, 3), on any cell or on those `within` a selection.
 
-        They are sorted by point and then by precedence.
+        A point on a side or at a junction has several, and a point off the structure has none. They are sorted by
+        point and then by precedence, so `.first()` gives the leading one for each point.
         """
-        chosen = [(index, np.arange(len(part.cells))) for index, part in enumerate(self.parts)]
-        if within is not None:
-            chosen = [entry for dim in (1, 2) for entry in self.cells_by_part(within, dim)]
+        tables, distances = [], []
+        for part_index, local_cells in self._cells_to_search(within):
+            table, table_distances = self._project(points, part_index, local_cells)
+            tables.append(table)
+            distances.append(table_distances)
+        located = LocatedPoints.joined(tables)
+        distance = np.concatenate(distances)
+
+        least_distance = np.full(len(points), np.inf)
+        np.minimum.at(least_distance, located.point, distance)
+        snap = SNAP * self.mesh.size
+        located = located[distance**2 <= least_distance[located.point] ** 2 + snap**2]
+        return located[np.lexsort((self.precedence[located.part], located.point))]
+
+    def _cells_to_search(self, within: Selection | None) -> list[tuple[int, Ints]]:
+        """Parts' indices, each with some of its local cells."""
+        if within is None:
+            chosen = [(part_index, np.arange(len(part.cells))) for part_index, part in enumerate(self.parts)]
+        else:
+            chosen = [*self.cells_by_part(within, 1), *self.cells_by_part(within, 2)]
         if not chosen:
             raise InputError("the group has no cell that is in a section. Name a group of the structure.")
-        tables, distances = [], []
-        for index, rows in chosen:
-            projections = self.parts[index].locate(points, rows)
-            projections = projections[
-                projections.distance <= self.parts[index].reach[projections.cell_points.local_cells]
-            ]
-            tables.append(
-                LocatedPoints(
-                    np.full(len(projections.point), index),
-                    projections.point,
-                    projections.cell_points.local_cells,
-                    projections.cell_points.natural,
-                )
-            )
-            distances.append(projections.distance)
-        located, distance = LocatedPoints.joined(tables), np.concatenate(distances)
-        least = np.full(len(points), np.inf)
-        np.minimum.at(least, located.point, distance)
-        located = located[distance**2 <= least[located.point] ** 2 + (SNAP * self.mesh.size) ** 2]
-        return located[np.lexsort((self.precedence[located.part], located.point))]
+        return chosen
+
+    def _project(self, points: Floats, part_index: int, local_cells: Ints) -> tuple[LocatedPoints, Floats]:
+        """The projections of some points on those of a part's cells that reach them, and their distances."""
+        part = self.parts[part_index]
+        projections = part.locate(points, local_cells)
+        reach = part.reach[projections.cell_points.local_cells]
+        projections = projections[projections.distance <= reach]
+        cell_points = projections.cell_points
+        part_indices = np.full(len(cell_points), part_index)
+        located = LocatedPoints(part_indices, projections.point, cell_points.local_cells, cell_points.natural)
+        return located, projections.distance
 
     def locate(self, points: Floats, within: Selection | None = None) -> LocatedPoints:
         """As `find`, but a point off the structure is an error."""
         located = self.find(points, within)
-        if len(lost := np.setdiff1d(np.arange(len(points)), located.point)):
-            raise self.stray(points[lost[0]], within)
+        missing = np.setdiff1d(np.arange(len(points)), located.point)
+        if len(missing):
+            raise self.stray(points[missing[0]], within)
         return located
 
     def stray(self, point: Floats, within: Selection | None) -> InputError:
-        cells = within or Selection(tuple(np.flatnonzero(of >= 0) for of in self.part_of))
-        nodes = self.mesh.points[self.mesh.nodes(cells)]
-        nearest = nodes[length(nodes - point).argmin()]
+        """The error for a point that is off the structure, or off the selection that it should be `within`."""
+        cells = within or Selection(tuple(np.flatnonzero(part_of >= 0) for part_of in self.part_of))
+        node_points = self.mesh.points[self.mesh.nodes(cells)]
+        nearest = node_points[length(node_points - point).argmin()]
         return InputError(
             f"the point {show(point)} is not on {'its group' if within else 'the structure'}: the nearest node is "
             f"{show(nearest)}, {length(nearest - point):.4g} away. Move the point onto a plate or a member."
         )
 
-    def by_part(self, table: Table) -> Iterator[tuple[int, Part, Ints]]:
-        """Each part that a table names: its index, itself, and its entries in the table."""
-        for index, which in grouped(table.part):
-            yield index, self.parts[index], which
+
+def _build_parts(context: Context) -> list[Part]:
+    """The parts of each family, in the order in which the sections first name the families."""
+    elements = dict.fromkeys(section.element for section in context.model.sections)
+    return [part for element in elements for part in family(element).build(context)]
 
 
-def _check_size(context: Context, unknowns: int) -> None:
+def _precedence(part: Part) -> int:
+    """A sort key for parts that meet: the highest join rank first, then a surface, then a beam, then a bar."""
+    has_rotations = 0 if isinstance(part, PinJointed) else 1
+    return -(4 * part.join_rank + 2 * part.dim + has_rotations)
+
+
+def _check_size(context: Context, dof_count: int) -> None:
+    """Refuse a model that exceeds the limits, before its matrices are formed."""
     model = context.model
     columns = max(len(model.cases) + len(model.combinations), context.needs.modes)
-    limits.check("unknowns", unknowns)
-    limits.check("unknowns times cases or modes", unknowns * columns)
+    limits.check("unknowns", dof_count)
+    limits.check("unknowns times cases or modes", dof_count * columns)
     limits.check("probes times cases", len(model.probes) * columns)
-
-
-def _number(parts: Sequence[Part]) -> tuple[list[Ints], int]:
-    """Each part's unknowns in the whole. Private ones come first, in order; nodal ones are shared by node."""
-    private = [
-        np.ones(part.dof_count, bool) if not isinstance(part, SharesNodalDofs) else part.dof_components < 0
-        for part in parts
-    ]
-    keys = [
-        np.zeros(0, int) if not isinstance(part, SharesNodalDofs) else (6 * part.dof_nodes + part.dof_components)[~own]
-        for part, own in zip(parts, private)
-    ]
-    shared = np.unique(np.concatenate(keys))
-    starts = np.cumsum([0, *(own.sum() for own in private)])
-    numbered = []
-    for own, key, start in zip(private, keys, starts):
-        numbered.append(start + np.cumsum(own) - 1)
-        numbered[-1][~own] = starts[-1] + np.searchsorted(shared, key)
-    return numbered, int(starts[-1]) + len(shared)

@@ -1,16 +1,18 @@
-"""Linear buckling, under the membrane forces of a static solution."""
+"""Linear buckling, (K + λ Kg) φ = 0, where Kg comes from the stresses of a linear static solution."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thinwall.analysis.modes.eigen import Pencil, lowest_modes
-from thinwall.analysis.modes.resolution import ModeCount, Modes, note_if_fewer, resolved, softest_bending
+from thinwall.analysis.modes.davidson import lowest_modes
+from thinwall.analysis.modes.pencil import Pencil
+from thinwall.analysis.modes.resolution import ModeCount, Modes, note_if_fewer, softest_bending, solve_until_resolved
 from thinwall.analysis.outcome import Method, Outcome
 from thinwall.analysis.post.fields import Solution
 from thinwall.analysis.static import Statics, solve_statics
 from thinwall.arrays import Floats, length
 from thinwall.assembly.quadrature import Rule, cell_rule
+from thinwall.assembly.slices import TRANSLATION
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
 from thinwall.elements.protocol.capabilities import geometric_stiffness_of
@@ -20,15 +22,22 @@ from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError, about
 
-# Beyond these a factor has no meaning: it comes from round-off, or from traces of compression in a pulled plate.
-_MOST_STRAIN = 0.3
-_MOST_DISPLACEMENT = 100  # times the structure's size
+# A factor that takes the static solution beyond either of these has no meaning: it comes from round-off, or from
+# traces of compression in a pulled plate.
+_MOST_STRAIN = 0.3  # the root mean square over any one part
+_MOST_DISPLACEMENT = 100  # times the model's size
+
 _CROSSWISE = 1.3  # a buckle is bent across its plate too, which leaves at most 1/1.3 of the wavenumber for one way
+_NO_LOAD = 1e-200  # stands for a zero force or strain in a divisor; a rigidity over it must not overflow
 
 
 @dataclass(frozen=True, kw_only=True)
 class Buckling(Analysis):
-    """The lowest positive factors on a case or combination at which the structure buckles."""
+    """The lowest positive factors on a case or combination at which the structure buckles.
+
+    modes: how many factors to find.
+    case: the name of the case or combination; not needed where there is only one.
+    """
 
     type = "buckling"
 
@@ -40,88 +49,133 @@ class Buckling(Analysis):
         return Needs(geometric_stiffness=True, modes=self.modes)
 
 
-class Stressed:
-    """One static solution, sampled for how hard it presses each cell."""
-
-    def __init__(self, solution: Solution) -> None:
-        self.structure = structure = solution.structure
-        self.rules: list[Rule] = [_light_rule(part) for part in structure.parts]
-        self.compression = np.zeros(len(structure.mesh.cells[2]))  # the largest principal one in each cell
-        strain = 0.0
-        for index, (part, rule) in enumerate(zip(structure.parts, self.rules)):
-            if part.dim == 2:
-                N11, N22, N12 = solution.membrane_forces(index, rule.cell_points)[..., 0].T
-                mean, radius = (N11 + N22) / 2, np.hypot((N11 - N22) / 2, N12)
-                np.maximum.at(self.compression, part.cells[rule.cell_points.local_cells], radius - mean)
-                stiffness = np.array([section.membrane().max() for section in surface_sections(part)])[part.section_of]
-                strains = (abs(mean) + radius) / stiffness[rule.cell_points.local_cells]
-                strain = max(strain, np.sqrt(np.average(strains**2, weights=rule.weights)))
-        centres = (CellPoints.at(np.arange(len(part.cells)), 0.5, 0.5 * (part.dim - 1)) for part in structure.parts)
-        moved = max(abs(solution.motion(i, at)[:, :3]).max() for i, at in enumerate(centres)) / structure.mesh.size
-        self.limit = 1 / max(strain / _MOST_STRAIN, moved / _MOST_DISPLACEMENT, 1e-200)
-
-    def largest(self, solution: Solution) -> Floats:
-        """Each column's largest displacement, with the sign of its largest component there."""
-        moved = np.concatenate(
-            [solution.motion(index, rule.cell_points)[:, :3] for index, rule in enumerate(self.rules)]
-        )
-        peaks = moved[length(moved.swapaxes(1, 2)).argmax(axis=0), :, np.arange(solution.columns)]
-        return length(peaks) * np.sign(peaks[np.arange(len(peaks)), abs(peaks).argmax(axis=1)])
-
-
-def _light_rule(part: Part) -> Rule:
-    """About half the points that a load needs, each way."""
-    subcells = part.subcells(rows := np.arange(len(part.cells)))
-    across, along = (max(2, (count + extra) // 2) for count, extra in zip(subcells.gauss_points, (1, 0)))
-    return cell_rule(part, rows, subcells=replace(subcells, gauss_points=(across, along)))
+def run(context: Context) -> Outcome:
+    """Run a buckling analysis."""
+    return solve_until_resolved(context, _solve)
 
 
 def buckling_modes(system: System, statics: Statics, column: int, count: int) -> tuple[Floats, Floats]:
-    """Up to `count` factors on one column of a static solution, and their modes (unknowns, modes)."""
-    return _buckle(system, statics, column, count)[:2]
-
-
-def _buckle(system: System, statics: Statics, column: int, count: int) -> tuple[Floats, Floats, Stressed]:
-    structure, solution = system.structure, statics.solution.only([column])
-    with about("analysis"):
-        matrices = [
-            geometric_stiffness_of(part, solution.state(index, 0)) for index, part in enumerate(structure.parts)
-        ]
-    stressed, free = Stressed(solution), system.free
-    pencil = Pencil(system, -structure.assemble(matrices), free.averages if free.motions else free.vectors)
-    factors, vectors = lowest_modes(pencil, count, stressed.limit)
-    if not len(factors):
-        reverses = pencil.B.nnz and pencil.count_below(-stressed.limit)
-        raise InputError(
-            f'the case "{statics.names[column]}" cannot buckle the structure: it puts nothing in enough compression. '
-            + ("Reversed, it would: check the signs of its loads." if reverses else "Choose a case that does."),
-            "analysis",
-            "case",
-        )
-    peaks = stressed.largest(Solution(structure, vectors))
-    return factors, vectors / np.where(peaks == 0, 1, peaks), stressed
-
-
-def run(context: Context) -> Outcome:
-    return resolved(context, _solve)
+    """Up to `count` factors on one column of a static solution, and their modes (DOFs, modes), with a peak near 1."""
+    factors, shapes, _ = _buckle(system, statics, column, count)
+    return factors, shapes
 
 
 def _solve(structure: Structure) -> Modes:
+    """One pass."""
     model = structure.context.model
-    assert isinstance(model.analysis, Buckling)
-    case = model.chosen_case(model.analysis.case)
+    analysis = model.analysis
+    assert isinstance(analysis, Buckling)
+    case = model.chosen_case(analysis.case)
     system = System(structure)
     statics = solve_statics(system)
-    factors, vectors, stressed = _buckle(system, statics, statics.names.index(case), model.analysis.modes)
-    note_if_fewer(structure.context, len(factors), model.analysis.modes)
-    # A plate that buckles under the force λ N has no wavenumber above sqrt(λ N / D).
-    waves = np.full(len(stressed.compression), np.inf)
+    factors, shapes, prestress = _buckle(system, statics, statics.names.index(case), analysis.modes)
+    note_if_fewer(structure.context, len(factors), analysis.modes)
+
+    tables = [{"factor": factor} for factor in factors.tolist()]
+    labels = [f"mode {number}: factor {factor:.5g}" for number, factor in enumerate(factors, 1)]
+    half_waves = _shortest_half_waves(structure, factors[-1] * prestress.compression)
+    return Modes(system, shapes, tables, labels, half_waves, {"case": case})
+
+
+@dataclass(frozen=True)
+class _Prestress:
+    """How hard a static solution presses the structure."""
+
+    compression: Floats  # for each surface cell, its largest principal compressive force per length, or 0
+    largest_factor: float  # on this solution that can have a meaning
+
+
+def _buckle(system: System, statics: Statics, column: int, count: int) -> tuple[Floats, Floats, _Prestress]:
+    """What `buckling_modes` returns, and the prestress."""
+    structure, free = system.structure, system.free
+    solution = statics.solution.only([column])
+    with about("analysis"):
+        part_matrices = [
+            geometric_stiffness_of(part, solution.state(part_index, 0))
+            for part_index, part in enumerate(structure.parts)
+        ]
+    rules = [_sampling_rule(part) for part in structure.parts]
+    prestress = _prestress(solution, rules)
+    averages = free.averages if free.motions else np.zeros((structure.dof_count, 0))
+    pencil = Pencil(system, -structure.assemble(part_matrices), averages)
+    factors, vectors = lowest_modes(pencil, count, prestress.largest_factor)
+    if not len(factors):
+        raise _cannot_buckle(statics.names[column], pencil, prestress)
+    peaks = _peak_displacements(Solution(structure, vectors), rules)
+    return factors, vectors / np.where(peaks == 0, 1, peaks), prestress
+
+
+def _cannot_buckle(case: str, pencil: Pencil, prestress: _Prestress) -> InputError:
+    """The error for a case with no positive factor. It says whether there is a negative one."""
+    buckles_reversed = pencil.B.nnz and pencil.count_below(-prestress.largest_factor)
+    cure = "Reversed, it would: check the signs of its loads." if buckles_reversed else "Choose a case that does."
+    return InputError(
+        f'the case "{case}" cannot buckle the structure: it puts nothing in enough compression. {cure}',
+        "analysis",
+        "case",
+    )
+
+
+def _sampling_rule(part: Part) -> Rule:
+    """A rule over a whole part, with about half the points that a load needs each way: enough for estimates."""
+    local_cells = np.arange(len(part.cells))
+    subcells = part.subcells(local_cells)
+    along_straight, along_other = subcells.gauss_points
+    gauss_points = max(2, (along_straight + 1) // 2), max(2, along_other // 2)
+    return cell_rule(part, local_cells, subcells=replace(subcells, gauss_points=gauss_points))
+
+
+def _prestress(solution: Solution, rules: list[Rule]) -> _Prestress:
+    """Sample a static solution of one column, by a rule on each part."""
+    structure = solution.structure
+    compression = np.zeros(len(structure.mesh.cells[2]))
+    strain = 0.0
+    for part_index, (part, rule) in enumerate(zip(structure.parts, rules)):
+        if part.dim != 2:
+            continue
+        local_cells = rule.cell_points.local_cells
+        N11, N22, N12 = solution.membrane_forces(part_index, rule.cell_points)[..., 0].T
+        centre = (N11 + N22) / 2  # of Mohr's circle
+        radius = np.hypot((N11 - N22) / 2, N12)
+        np.maximum.at(compression, part.cells[local_cells], radius - centre)
+
+        section_stiffnesses = np.array([section.membrane().max() for section in surface_sections(part)])
+        strains = (abs(centre) + radius) / section_stiffnesses[part.section_of[local_cells]]
+        strain = max(strain, np.sqrt(np.average(strains**2, weights=rule.weights)))
+    displacement = _largest_displacement(solution) / structure.mesh.size
+    share_of_limits = max(strain / _MOST_STRAIN, displacement / _MOST_DISPLACEMENT, _NO_LOAD)
+    return _Prestress(compression, 1 / share_of_limits)
+
+
+def _largest_displacement(solution: Solution) -> float:
+    """The largest component of translation at the centre of any cell."""
+    largest = []
+    for part_index, part in enumerate(solution.structure.parts):
+        eta = 0.5 if part.dim == 2 else 0.0
+        centres = CellPoints.at(np.arange(len(part.cells)), 0.5, eta)
+        largest.append(abs(solution.motion(part_index, centres)[:, TRANSLATION]).max())
+    return max(largest)
+
+
+def _peak_displacements(modes: Solution, rules: list[Rule]) -> Floats:
+    """Each mode's largest displacement at the rules' points, with the sign of its largest component there."""
+    by_part = [modes.motion(part_index, rule.cell_points)[:, TRANSLATION] for part_index, rule in enumerate(rules)]
+    translations = np.concatenate(by_part)  # (points, 3, modes)
+    mode = np.arange(modes.columns)
+    peak_point = length(translations.swapaxes(1, 2)).argmax(axis=0)
+    peaks = translations[peak_point, :, mode]  # (modes, 3)
+    largest_components = peaks[mode, abs(peaks).argmax(axis=1)]
+    return length(peaks) * np.sign(largest_components)
+
+
+def _shortest_half_waves(structure: Structure, compression: Floats) -> Floats:
+    """For each surface cell, π / k. A plate that buckles under the compression N has no wavenumber k above √(N / D)."""
+    half_waves = np.full(len(compression), np.inf)
     for part in structure.parts:
         if part.dim == 2:
-            forces = np.maximum(factors[-1] * stressed.compression[part.cells], 1e-200)
-            waves[part.cells] = _CROSSWISE * np.pi * np.sqrt(softest_bending(part) / forces)
-    labels = [f"mode {number}: factor {factor:.5g}" for number, factor in enumerate(factors, 1)]
-    return Modes(system, vectors, [{"factor": factor} for factor in factors.tolist()], labels, waves, {"case": case})
+            N = np.maximum(compression[part.cells], _NO_LOAD)
+            half_waves[part.cells] = _CROSSWISE * np.pi * np.sqrt(softest_bending(part) / N)
+    return half_waves
 
 
 METHOD = Method(Buckling, run)

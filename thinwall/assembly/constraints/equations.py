@@ -1,4 +1,4 @@
-"""Supports as rows on the unknowns."""
+"""The equations of a support: rows C on the structure's DOFs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,34 +6,69 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from thinwall.arrays import Floats, Sparse
+from thinwall.arrays import Floats, Mask, Sparse
 from thinwall.assembly.loads import LoadCases
-from thinwall.assembly.structure import LocatedPoints
+from thinwall.assembly.located import LocatedPoints
 from thinwall.elements.protocol.family import Restraint
 
 
 @dataclass(frozen=True)
 class SupportEquations:
-    """Components of motion that one support holds, or rests on springs, at some sites on one part."""
+    """The k components of motion that one restraint holds, or rests on springs, at each of some points on one part.
+
+    Each row is one component at one point: its direction, times the motion there. The rows go point after point.
+    A force λ in a row puts λ times that direction on the structure, as a force and a moment.
+    """
 
     restraint: Restraint
     located: LocatedPoints
-    points: Floats  # (sites, 3)
-    directions: Floats  # (sites, k, ux..rz); all zero for an inner motion
-    matrix: Sparse  # (sites × k, unknowns)
-    values: Floats  # (sites, k): the imposed motion, or each spring's stiffness
+    points: Floats  # (points, 3)
+    directions: Floats  # (points, k, ux..rz); all zero for a section mode
+    matrix: Sparse  # C: (points × k, DOFs)
+    values: Floats  # (points, k): the imposed motion, or each spring's stiffness
 
-    def offsets(self, loads: LoadCases) -> Floats:
-        """(rows, cases): the motion that the loads' interior solutions add to `matrix @ unknowns`."""
-        return (self.directions @ loads.particular_motion(self.located)).reshape(self.values.size, -1)
+    @property
+    def row_count(self) -> int:
+        """Its points times k."""
+        return self.values.size
+
+    @property
+    def effective_rows(self) -> Mask:
+        """For each row, whether any DOF moves it. None does for the rotation of a bar, say."""
+        return np.diff(self.matrix.indptr) > 0
+
+    def particular_motion(self, loads: LoadCases) -> Floats:
+        """What the loads' particular solutions add to C u (rows, cases)."""
+        motion = self.directions @ loads.particular_motion(self.located)
+        return motion.reshape(self.row_count, -1)
 
     def targets(self, loads: LoadCases) -> Floats:
-        """(rows, cases): what `matrix @ unknowns` must be."""
-        case = self.restraint.fixity.case
-        return np.outer(
-            self.values, [case is not None and name.casefold() == case.casefold() for name in loads.cases]
-        ) - self.offsets(loads)
+        """g (rows, cases) in a rigid support's C u = g: the imposed motion, less that of the particular solutions."""
+        imposed = np.zeros((self.row_count, len(loads.cases)))
+        moved_case = self.restraint.fixity.case
+        if moved_case is not None:
+            is_moved = [name.casefold() == moved_case.casefold() for name in loads.cases]
+            imposed[:, is_moved] = self.values.reshape(-1, 1)
+        return imposed - self.particular_motion(loads)
 
 
-def stacked(rows: Sequence[SupportEquations], size: int) -> Sparse:
-    return sparse.vstack([entry.matrix for entry in rows], format="csr") if rows else sparse.csr_array((0, size))
+def stacked(supports: Sequence[SupportEquations], dof_count: int) -> Sparse:
+    """The rows of several supports in one matrix (rows, DOFs)."""
+    if not supports:
+        return sparse.csr_array((0, dof_count))
+    return sparse.vstack([equations.matrix for equations in supports], format="csr")
+
+
+def stacked_values(supports: Sequence[SupportEquations]) -> Floats:
+    """The `values` of several supports, one for each of their stacked rows."""
+    return np.concatenate([np.zeros(0), *(equations.values.ravel() for equations in supports)])
+
+
+def unstacked(supports: Sequence[SupportEquations], row_values: Floats) -> list[tuple[SupportEquations, Floats]]:
+    """Each support, with its share (points, k, columns) of an array (stacked rows, columns)."""
+    shares, start = [], 0
+    for equations in supports:
+        share = row_values[start : start + equations.row_count]
+        shares.append((equations, share.reshape(*equations.values.shape, row_values.shape[1])))
+        start += equations.row_count
+    return shares

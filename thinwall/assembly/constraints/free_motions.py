@@ -1,198 +1,187 @@
-"""Rigid-body motions that the supports leave free: found, checked against the loads, and taken out of results."""
+"""Rigid-body motions that the supports leave free: found, checked against the loads, and taken out of the results.
+
+A model need not be held in every direction: a plate that is only bent may be free to slide in its plane. Such motions
+are found from the geometry of the supports alone, with no stiffness matrix. If a load does work on one, the structure
+is a mechanism. If none does, the motion is pinned for the solve (solving/elimination.py), and its mean over the
+structure is then made zero, so that the result does not depend on where it was pinned.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, components, grouped, length, show, unit
+from thinwall.arrays import TINY, Floats, Ints, length
+from thinwall.assembly.constraints.bodies import Bodies
 from thinwall.assembly.constraints.equations import SupportEquations
-from thinwall.assembly.loads import LoadCases
+from thinwall.assembly.constraints.rigid_motion import RigidMotion, plainest_basis
+from thinwall.assembly.loads import LoadCases, gross_force
+from thinwall.assembly.located import LocatedPoints
 from thinwall.assembly.quadrature import Rule, cell_rule
-from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.assembly.slices import ROTATION, TRANSLATION
+from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import IntegratesRigidMotions, PinJointed
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.errors import InputError
 from thinwall.model.frames import rigid_field
 
-_HELD = 5e-5  # a motion that moves the supports less than this, for its size, is free
-_UNBALANCED = 1e-3  # of the work of the loads one by one: less is the error of flat cells, and not a mechanism
-_NEGLIGIBLE = 1e-6  # of the work that the loads would do if they acted along the motion: less is rounded input
+_FREE = 5e-5  # a motion is free if it moves the supports by less than this, where it moves its body by about one
+_NO_DOF_MOTION = 1e-9  # a motion that moves the DOFs by less than this is round-off
 
-
-@dataclass(frozen=True)
-class Motion:
-    """A free motion of one body: a shift and a turn about `centre`, which move it by about one."""
-
-    body: int
-    centre: Floats
-    size: float
-    shift_and_turn: Floats
-
-    def at(self, points: Floats) -> Floats:
-        """(points, ux..rz)."""
-        shift, turn = self.shift_and_turn[:3], self.shift_and_turn[3:]
-        return np.hstack([shift + np.cross(turn, points - self.centre), np.broadcast_to(turn, points.shape)])
-
-    def describe(self) -> str:
-        shift, turn = self.shift_and_turn[:3], self.shift_and_turn[3:]
-        if length(turn) * self.size < 1e-6:
-            return f"a slide along {_direction(shift)}"
-        through = self.centre + np.cross(turn, shift) / (turn @ turn)
-        through[abs(through) < 1e-6 * self.size] = 0
-        return f"a turn about the axis along {_direction(turn)} through {show(through)}"
-
-
-def _direction(vector: Floats) -> str:
-    vector = unit(vector).round(6)
-    return show(vector * np.sign(vector[abs(vector).argmax()]))
+# A load drives a free motion if its net work on it exceeds the sum of these two allowances.
+_UNBALANCED = 1e-3  # of the work of the forces one by one: less is the error of flat cells, and not a mechanism
+_NEGLIGIBLE = 1e-6  # of the work that the forces would do if they acted along the motion: less is rounded input
 
 
 class FreeMotions:
-    def __init__(self, structure: Structure, rows: Sequence[SupportEquations], links: Ints) -> None:
+    """The rigid motions of each connected body that its supports do not resist."""
+
+    motions: list[RigidMotion]
+    vectors: Floats  # Z (DOFs, motions): their DOF values
+    unit_motions: Floats  # (DOFs, ux..rz): the DOF values of the six rigid motions of the whole, free or not
+
+    def __init__(self, structure: Structure, supports: Sequence[SupportEquations], links: Ints) -> None:
+        """`supports` are both the rigid ones and the springs. `links` are those of the structure's `Joins`."""
         self.structure = structure
-        ends = np.concatenate([structure.sides.ends, links])
-        self._body_of_node = components(len(structure.mesh.points), ends[:, 0], ends[:, 1])
-        corners = np.unique(structure.sides.ends)
-        self._bodies = {body: corners[which] for body, which in grouped(self._body_of_node[corners])}
-        centre = structure.mesh.points[corners].mean(axis=0)
-        self.rigid = np.zeros((structure.dof_count, 6))  # unit shifts, and unit turns about `centre`
-        for part, unknowns in zip(structure.parts, structure.part_dofs):
-            self.rigid[unknowns] = part.rigid_motions(centre)
-        self._centre = centre
-        # A mid-side node belongs to the body of its cell.
-        for part in structure.parts:
-            nodes = structure.mesh.cells[part.dim][part.cells]
-            self._body_of_node[nodes[nodes >= 0]] = np.repeat(self._body_of_node[nodes[:, 0]], (nodes >= 0).sum(axis=1))
-        holds = [(self._body(entry.located), entry) for entry in rows]
-        self.motions = [motion for body in self._bodies for motion in self._free(body, holds)]
+        self._bodies = Bodies(structure, links)
+        self.unit_motions = np.zeros((structure.dof_count, 6))
+        for part, dofs in zip(structure.parts, structure.part_dofs):
+            self.unit_motions[dofs] = part.rigid_motions(self._bodies.centre)
+
+        support_bodies = [(equations, self._bodies_under(equations)) for equations in supports]
+        self.motions = []
+        for body in self._bodies.labels:
+            self.motions += self._that_move_dofs(self._unresisted(body, support_bodies))
         self.vectors = np.zeros((structure.dof_count, len(self.motions)))
         for column, motion in enumerate(self.motions):
-            self.vectors[:, column] = self._vector(motion)
+            self.vectors[:, column] = self._dof_values(motion)
 
-    def _body(self, located: LocatedPoints) -> Ints:
-        """The body of each of some sites on one part."""
-        return self._body_at(located.part[0], located.cell_points) if len(located) else located.part
+    # Finding them
 
-    def _body_at(self, index: int, cell_points: CellPoints) -> Ints:
-        part = self.structure.parts[index]
-        return self._body_of_node[part.mesh.cells[part.dim][part.cells[cell_points.local_cells], 0]]
+    def _bodies_under(self, equations: SupportEquations) -> Ints:
+        """The body of each of a support's points."""
+        located = equations.located
+        if not len(located):
+            return np.zeros(0, int)
+        return self._bodies.of_points(located.part[0], located.cell_points)
 
-    def _vector(self, motion: Motion) -> Floats:
-        on_body = self._body_of_node[self.structure.dof_nodes] == motion.body
-        return self.rigid @ motion.at(self._centre[None])[0] * on_body
+    def _unresisted(self, body: int, support_bodies: Sequence[tuple[SupportEquations, Ints]]) -> list[RigidMotion]:
+        """A body's free motions: the null space of the matrix of how its six rigid motions move the supports' rows."""
+        points = self._bodies.corner_points(body)
+        centre = points.mean(axis=0)
+        size = float(length(np.ptp(points, axis=0)))
+        scale = np.repeat([1, 1 / size], 3)  # so that a unit rotation, too, moves the body by about one
 
-    def _free(self, body: int, holds: Sequence[tuple[Ints, SupportEquations]]) -> list[Motion]:
-        points = self.structure.mesh.points[self._bodies[body]]
-        centre, size = points.mean(axis=0), float(length(np.ptp(points, axis=0)))
-        scale = np.array([1, 1, 1, 1 / size, 1 / size, 1 / size])
-        moved = [np.zeros((6, 6))]
-        for bodies, rows in holds:
-            live = (np.diff(rows.matrix.indptr) > 0).reshape(*rows.values.shape, 1)
-            directions = (rows.directions * live)[bodies == body]
-            directions = directions / np.maximum(length(directions * scale), 1e-300)[..., None]
-            moved.append((directions @ rigid_field(rows.points[bodies == body], centre) * scale).reshape(-1, 6))
-        _, strengths, axes = np.linalg.svd(np.concatenate(moved), full_matrices=False)
-        free = _plainest(axes[strengths <= _HELD])
-        motions = [Motion(body, centre, size, row * scale) for row in free]
-        return self._moving(motions)
+        row_motions = [np.zeros((6, 6))]  # so that there are six singular values, however few the supports
+        for equations, bodies in support_bodies:
+            effective = equations.effective_rows.reshape(*equations.values.shape, 1)
+            on_body = bodies == body
+            directions = np.where(effective, equations.directions, 0.0)[on_body]
+            directions = directions / np.maximum(length(directions * scale), TINY)[..., None]
+            moved = directions @ rigid_field(equations.points[on_body], centre) * scale
+            row_motions.append(moved.reshape(-1, 6))
+        _, resistances, axes = np.linalg.svd(np.concatenate(row_motions), full_matrices=False)
+        free = plainest_basis(axes[resistances <= _FREE]) * scale
+        return [RigidMotion(body, centre, size, motion[TRANSLATION], motion[ROTATION]) for motion in free]
 
-    def _moving(self, motions: list[Motion]) -> list[Motion]:
-        """Without those that add no motion of the unknowns, such as the spin of a lone bar about its axis."""
+    def _that_move_dofs(self, motions: list[RigidMotion]) -> list[RigidMotion]:
+        """Without the motions that add no motion of the DOFs, such as the spin of a lone bar about its axis."""
         if not any(isinstance(part, PinJointed) for part in self.structure.parts):
             return motions
-        kept: list[Motion] = []
+        kept: list[RigidMotion] = []
         for motion in motions:
-            vectors = np.column_stack([self._vector(other) for other in (*kept, motion)])
-            if len(kept) < len(vectors) and np.linalg.svd(vectors, compute_uv=False)[-1] > 1e-9 / max(motion.size, 1):
+            if len(kept) >= self.structure.dof_count:
+                break
+            vectors = np.column_stack([self._dof_values(other) for other in (*kept, motion)])
+            least_singular_value = np.linalg.svd(vectors, compute_uv=False)[-1]
+            if least_singular_value > _NO_DOF_MOTION / max(motion.size, 1):
                 kept.append(motion)
         return kept
 
+    def _dof_values(self, motion: RigidMotion) -> Floats:
+        at_centre = motion.at(self._bodies.centre[None])[0]
+        return np.where(self._bodies.of_dofs() == motion.body, self.unit_motions @ at_centre, 0.0)
+
+    # Telling the user
+
     def note(self) -> None:
+        """Say which motions are free. Call this once it is known that no load drives them."""
         for body in dict.fromkeys(motion.body for motion in self.motions):
-            free = [motion.describe() for motion in self.motions if motion.body == body]
-            if len(free) == 6 and len(self._bodies) > 1:
-                text = f"Warning: {self._name(body)} is loose: it has no support and is joined to nothing else."
+            name = self._bodies.name(body)
+            descriptions = [motion.describe() for motion in self.motions if motion.body == body]
+            if len(descriptions) == 6 and len(self._bodies.labels) > 1:
+                text = f"Warning: {name} is loose: it has no support and is joined to nothing else."
             else:
-                text = f"The supports leave {self._name(body)} free for {'; '.join(free)}."
+                text = f"The supports leave {name} free for {'; '.join(descriptions)}."
             self.structure.context.notes.append(f"{text} No load drives that, so it is removed.")
 
-    def _name(self, body: int) -> str:
-        where = show(self.structure.mesh.points[self._bodies[body][0]])
-        return "the structure" if len(self._bodies) == 1 else f"the part with the node at {where}"
-
     def refuse_driven(self, loads: LoadCases) -> None:
-        """A load that does work on a free motion finds no equilibrium."""
+        """Refuse a load case that does work on a free motion, since it finds no equilibrium."""
         for motion in self.motions:
-            net, gross, possible = np.zeros((3, len(loads.cases)))
-            for case, part, action in loads.forces:
-                forces = action.forces * (self._body_at(part, action.cell_points) == motion.body)[:, None]
-                works = (forces * motion.at(action.points)).sum(axis=1)
-                net[case] += works.sum()
-                gross[case] += abs(works).sum()
-                possible[case] += abs(forces[:, :3]).sum() + abs(forces[:, 3:]).sum() / motion.size
-            for case in np.flatnonzero(abs(net) > _UNBALANCED * gross + _NEGLIGIBLE * possible).tolist():
+            driving_cases = self._cases_that_drive(motion, loads)
+            if len(driving_cases):
                 raise InputError(
-                    f"{self._name(motion.body)} is a mechanism: the supports leave it free for {motion.describe()}, "
-                    f'and the case "{loads.cases[case]}" drives that. Add a support that holds this motion.',
+                    f"{self._bodies.name(motion.body)} is a mechanism: the supports leave it free for "
+                    f'{motion.describe()}, and the case "{loads.cases[driving_cases[0]]}" drives that. '
+                    "Add a support that holds this motion.",
                     "supports",
                 )
 
+    def _cases_that_drive(self, motion: RigidMotion, loads: LoadCases) -> Ints:
+        """The indices of the cases whose net work on a motion is more than the errors of mesh and input explain."""
+        net_work, gross_work, possible_work = np.zeros((3, len(loads.cases)))
+        for case, part_index, load in loads.forces:
+            on_body = self._bodies.of_points(part_index, load.cell_points) == motion.body
+            forces = np.where(on_body[:, None], load.forces, 0.0)
+            works = (forces * motion.at(load.points)).sum(axis=1)
+            net_work[case] += works.sum()
+            gross_work[case] += abs(works).sum()
+            possible_work[case] += gross_force(forces, motion.size)
+        return np.flatnonzero(abs(net_work) > _UNBALANCED * gross_work + _NEGLIGIBLE * possible_work)
+
+    # Taking them out of a solution
+
     @cached_property
     def averages(self) -> Floats:
-        """(unknowns, motions): the integral over the structure of each free motion times the displacement."""
+        """A = ∫ Nᵀ z dA (DOFs, motions), so that Aᵀ u = ∫ z · u dA measures how much u holds of each free motion z."""
         averages = np.zeros_like(self.vectors)
-        for index, (part, unknowns) in enumerate(zip(self.structure.parts, self.structure.part_dofs)):
+        for part_index, (part, dofs) in enumerate(zip(self.structure.parts, self.structure.part_dofs)):
             if isinstance(part, IntegratesRigidMotions):
-                own = part.rigid_motion_integrals(self.vectors[unknowns])
+                averages[dofs] += part.rigid_motion_integrals(self.vectors[dofs])
             else:
-                cell_points, weights = self._sampled(index)
+                cell_points, weighted_motions = self._quadrature(part_index)
                 operator = part.motion(cell_points)
-                own = np.column_stack([operator.adjoint(entry) for entry in weights])
-            averages[unknowns] += own
+                averages[dofs] += np.column_stack([operator.adjoint(weighted) for weighted in weighted_motions])
         return averages
 
-    def _sampled(self, index: int) -> tuple[CellPoints, Floats]:
-        """Quadrature places on one part, and each free motion times their weights."""
-        part = self.structure.parts[index]
+    def remove(self, dof_values: Floats, loads: LoadCases) -> Floats:
+        """Solutions u (DOFs, cases) with the mean of each free motion made zero: u − Z (Aᵀ Z)⁻¹ ∫ z · u dA."""
+        moved_dofs = self.vectors.any(axis=1)
+        if not dof_values[moved_dofs].any():  # as in a flat plate that is only bent
+            return dof_values
+        integrals = self.averages.T @ dof_values
+        for part_index in {part_index for _, part_index, _ in loads.particulars}:
+            cell_points, weighted_motions = self._quadrature(part_index)
+            particular = loads.particular_motion(LocatedPoints.on(part_index, cell_points))
+            component_count = weighted_motions.shape[2]
+            integrals += np.tensordot(weighted_motions, particular[:, :component_count], 2)
+        amplitudes = np.linalg.solve(self.averages.T @ self.vectors, integrals)
+        return dof_values - self.vectors @ amplitudes
+
+    def _quadrature(self, part_index: int) -> tuple[CellPoints, Floats]:
+        """Quadrature points over one part, and z dA (motions, points, components) there."""
+        part = self.structure.parts[part_index]
         rule = cell_rule(part, np.arange(len(part.cells)))
-        return rule.cell_points, np.stack([self._weights(index, rule, motion) for motion in self.motions])
+        return rule.cell_points, np.stack([self._weighted(part_index, rule, motion) for motion in self.motions])
 
-    def _weights(self, index: int, rule: Rule, motion: Motion) -> Floats:
-        part = self.structure.parts[index]
-        weights = (
-            motion.at(rule.shape.points)
-            * (rule.weights * (self._body_at(index, rule.cell_points) == motion.body))[:, None]
-        )
+    def _weighted(self, part_index: int, rule: Rule, motion: RigidMotion) -> Floats:
+        """z dA at a rule's points: the three translations on a surface, and all six components on a member."""
+        part = self.structure.parts[part_index]
+        on_body = self._bodies.of_points(part_index, rule.cell_points) == motion.body
+        weighted = motion.at(rule.geometry.points) * np.where(on_body, rule.weights, 0.0)[:, None]
         if part.dim == 2:
-            return weights[:, :3]
-        # A member counts as a band as wide as it is deep, whose spin about its own axis is a motion too.
+            return weighted[:, TRANSLATION]
+        # A member counts as a band as wide as its depth d, so that its spin about its own axis is a motion too:
+        # translations weigh d, and rotations d³/12.
         depths = part.depths[rule.cell_points.local_cells, None]
-        return weights * depths ** np.array([1, 1, 1, 3, 3, 3]) / [1, 1, 1, 12, 12, 12]
-
-    def remove(self, unknowns: Floats, loads: LoadCases | None = None) -> Floats:
-        """The solutions (unknowns, cases) with the mean of each free motion made zero."""
-        if not unknowns[self.vectors.any(axis=1)].any():  # as in a flat plate that is only bent
-            return unknowns
-        means = self.averages.T @ unknowns
-        for index in {part for _, part, _ in loads.particulars} if loads else ():
-            assert loads
-            cell_points, weights = self._sampled(index)
-            means += np.tensordot(
-                weights, loads.particular_motion(LocatedPoints.on(index, cell_points))[:, : weights.shape[2]], 2
-            )
-        return unknowns - self.vectors @ np.linalg.solve(self.averages.T @ self.vectors, means)
-
-
-def _plainest(motions: Floats) -> Floats:
-    """The same span of motions, as pure slides and as turns about the axes where it holds such."""
-    motions, done = motions.copy(), 0
-    for columns in ([3, 4, 5], [0, 1, 2]):
-        while done < len(motions) and (rest := abs(motions[done:, columns])).max() > 1e-6:
-            row, column = np.unravel_index((rest.round(6) > 0.5 * rest.max()).argmax(), rest.shape)
-            motions[[done, done + row]] = motions[[done + row, done]]
-            pivot = motions[done] / motions[done, columns[column]]
-            motions -= np.outer(motions[:, columns[column]], pivot)
-            motions[done], done = pivot, done + 1
-    return unit(np.where(abs(motions) < 1e-12, 0, motions)[::-1])
+        return weighted * depths ** np.repeat([1, 3], 3) / np.repeat([1, 12], 3)

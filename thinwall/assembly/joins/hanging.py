@@ -1,68 +1,113 @@
-"""Nodes that lie along the side of another cell: joined to a large one, and a crack beside any other."""
+"""Hanging nodes: those that lie inside the side of another cell.
 
-from dataclasses import dataclass
-from typing import Any
+Along the side of a large cell (a `LongSided` part) they are meant, and are joined to it. Along any other side they
+are a crack in the mesh, which is warned of.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot, length, runs, show
-from thinwall.assembly.structure import Sides, Structure
+from thinwall.assembly.joins.contacts import Contacts
+from thinwall.assembly.located import Sides
+from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import LongSided
 from thinwall.elements.protocol.locate import SNAP, pairs_within
 
-
-@dataclass(frozen=True)
-class Contacts:
-    """Stretches along which one side follows another."""
-
-    follower: Sides
-    leader: Sides
-    span: Floats  # (contacts, 2): from and to along the follower, rising
-    leader_span: Floats  # the same two points along the leader
-
-    def __getitem__(self, which: Any) -> "Contacts":
-        return Contacts(self.follower[which], self.leader[which], self.span[which], self.leader_span[which])
-
-    def __add__(self, other: "Contacts") -> "Contacts":
-        return Contacts(
-            Sides.joined([self.follower, other.follower]),
-            Sides.joined([self.leader, other.leader]),
-            np.concatenate([self.span, other.span]),
-            np.concatenate([self.leader_span, other.leader_span]),
-        )
+_MOST_OFFSET = 1e-3  # of a side's length: however short the side, a node further from its line is not on it
 
 
-class _Lines:
-    """The straight lines of some sides."""
+class HangingNode(NamedTuple):
+    """A mesh node inside a long side."""
+
+    node: int
+    side: Sides  # a table of that one side
+    along: float  # the node's fraction along it
+
+
+class _Chords:
+    """The straight lines between the ends of some sides."""
 
     def __init__(self, structure: Structure, sides: Sides) -> None:
-        self.points = structure.mesh.points
-        self.start = self.points[sides.ends[:, 0]]
-        self.chord = self.points[sides.ends[:, 1]] - self.start
-        self.tolerance = np.minimum(SNAP * structure.mesh.size, 1e-3 * length(self.chord))
+        self._points = structure.mesh.points
+        self._starts = self._points[sides.ends[:, 0]]
+        self._chords = self._points[sides.ends[:, 1]] - self._starts
+        self._tolerances = np.minimum(SNAP * structure.mesh.size, _MOST_OFFSET * length(self._chords))
 
-    def place(self, nodes: Ints, side: Ints) -> tuple[Floats, Mask]:
-        """How far along each side's line a node is, and whether it is on that line."""
-        arm, chord = self.points[nodes] - self.start[side], self.chord[side]
-        along = dot(arm, chord) / dot(chord, chord)
-        return along, length(arm - along[:, None] * chord) <= self.tolerance[side]
+    def project(self, nodes: Ints, entries: Ints) -> tuple[Floats, Mask]:
+        """For pairs of a node and a side's entry: the node's fraction along that line, and whether it is on it."""
+        arms = self._points[nodes] - self._starts[entries]
+        chords = self._chords[entries]
+        along = dot(arms, chords) / dot(chords, chords)
+        offsets = length(arms - along[:, None] * chords)
+        return along, offsets <= self._tolerances[entries]
 
     def nodes_inside(self, nodes: Ints) -> tuple[Ints, Ints, Floats]:
-        """Each of the nodes that lies between the ends of a side, with that side and its place along it."""
-        radii = length(self.chord) / 2 - self.tolerance
-        node, side = pairs_within(self.points[nodes], self.start + self.chord / 2, radii)
-        along, on_line = self.place(nodes[node], side)
-        return nodes[node[on_line]], side[on_line], along[on_line]
+        """Those of some nodes that lie between the ends of a side, each with that side's entry and its fraction."""
+        middles = self._starts + self._chords / 2
+        radii = length(self._chords) / 2 - self._tolerances
+        near, entries = pairs_within(self._points[nodes], middles, radii)
+        along, on_line = self.project(nodes[near], entries)
+        return nodes[near[on_line]], entries[on_line], along[on_line]
 
 
-def warn_of_cracks(structure: Structure, joined: Ints) -> None:
-    """Cells that meet along a side without sharing its nodes look joined, and are not. `joined` are keys that are."""
+def hanging_contacts(structure: Structure) -> tuple[Contacts, list[HangingNode]]:
+    """The sides of small cells that run along a long side, and the nodes of small cells that lie inside one."""
     sides = structure.sides
-    _, first, count = np.unique(sides.key, return_index=True, return_counts=True)
-    free = sides[first[count == 1]]
-    plain = (structure.dims == 2) & ~np.array([isinstance(part, LongSided) for part in structure.parts])
-    edges = free[plain[free.part] & ~np.isin(free.key, joined)]
-    if len(edges) and len(nodes := _Lines(structure, edges).nodes_inside(np.unique(free.ends))[0]):
+    long_sides = sides[_is_long_sided(structure)[sides.part]].distinct()
+    is_small = (structure.join_ranks[sides.part] == 0) & ~np.isin(sides.key, long_sides.key)
+    small_sides = sides[is_small]
+    if not len(long_sides) or not len(small_sides):
+        return Contacts(sides[:0], sides[:0], np.zeros((0, 2)), np.zeros((0, 2))), []
+
+    chords = _Chords(structure, long_sides)
+    nodes, long_entries, along = chords.nodes_inside(np.unique(small_sides.ends))
+    hanging_nodes = [
+        HangingNode(int(node), long_sides[[entry]], float(fraction))
+        for node, entry, fraction in zip(nodes, long_entries, along)
+    ]
+    small_entries, node_index = _sides_at(small_sides, nodes)
+    pairs = np.unique(np.column_stack([small_entries, long_entries[node_index]]), axis=0)
+    return _overlaps(small_sides[pairs[:, 0]], long_sides, pairs[:, 1], chords), hanging_nodes
+
+
+def _sides_at(sides: Sides, nodes: Ints) -> tuple[Ints, Ints]:
+    """All pairs of a side's entry and the index of one of `nodes` at which it ends."""
+    end_nodes = sides.ends.ravel()
+    order = np.argsort(end_nodes)
+    start = np.searchsorted(end_nodes[order], nodes)
+    stop = np.searchsorted(end_nodes[order], nodes, "right")
+    node_index, step = runs(stop - start)
+    ends = order[start[node_index] + step]
+    return ends // 2, node_index
+
+
+def _overlaps(small_sides: Sides, long_sides: Sides, long_entries: Ints, chords: _Chords) -> Contacts:
+    """Where each small side runs along the long side that it touches, which it may overshoot."""
+    start, start_on_line = chords.project(small_sides.ends[:, 0], long_entries)
+    stop, stop_on_line = chords.project(small_sides.ends[:, 1], long_entries)
+    collinear = start_on_line & stop_on_line
+    ends = np.column_stack([start, stop])[collinear]
+    leader_span = ends.clip(0, 1)
+    follower_span = (leader_span - ends[:, :1]) / np.diff(ends)
+    return Contacts(small_sides[collinear], long_sides[long_entries[collinear]], follower_span, leader_span)
+
+
+def warn_of_cracks(structure: Structure, joined_keys: Ints) -> None:
+    """Warn of cells that meet along a side without sharing its nodes: they look joined, and are not.
+
+    `joined_keys` are those of the sides that are joined all the same, to a long side.
+    """
+    sides = structure.sides
+    _, first_entries, cell_counts = np.unique(sides.key, return_index=True, return_counts=True)
+    unshared = sides[first_entries[cell_counts == 1]]
+    can_crack = (structure.dims == 2) & ~_is_long_sided(structure)
+    free_edges = unshared[can_crack[unshared.part] & ~np.isin(unshared.key, joined_keys)]
+    if not len(free_edges):
+        return
+    nodes, _, _ = _Chords(structure, free_edges).nodes_inside(np.unique(unshared.ends))
+    if len(nodes):
         structure.context.notes.append(
             f"Warning: {len(np.unique(nodes))} nodes lie on the edge of a cell that they are not joined to, first at "
             f"{show(structure.mesh.points[nodes[0]])}, so there is a crack. To join them, make the surfaces share that "
@@ -70,22 +115,5 @@ def warn_of_cracks(structure: Structure, joined: Ints) -> None:
         )
 
 
-def hanging_contacts(structure: Structure) -> tuple[Contacts, list[tuple[int, Sides, float]]]:
-    """The sides that run along a long side; and each node inside a long side, with that side and its place on it."""
-    sides = structure.sides
-    long = sides[np.array([isinstance(part, LongSided) for part in structure.parts])[sides.part]]
-    long = long[np.unique(long.key, return_index=True)[1]]
-    small = sides[(structure.join_ranks[sides.part] == 0) & ~np.isin(sides.key, long.key)]
-    if not len(long) or not len(small):
-        return Contacts(sides[:0], sides[:0], np.zeros((0, 2)), np.zeros((0, 2))), []
-    lines = _Lines(structure, long)
-    node, side, along = lines.nodes_inside(np.unique(small.ends))
-    order = np.argsort(small.ends.ravel())
-    first = np.searchsorted(small.ends.ravel()[order], node)
-    hit, step = runs(np.searchsorted(small.ends.ravel()[order], node, "right") - first)
-    follower, leader = np.unique(np.column_stack([order[first[hit] + step] // 2, side[hit]]), axis=0).T
-    (t0, on0), (t1, on1) = lines.place(small.ends[follower, 0], leader), lines.place(small.ends[follower, 1], leader)
-    follower, leader, ends = follower[on0 & on1], leader[on0 & on1], np.column_stack([t0, t1])[on0 & on1]
-    overlap = ends.clip(0, 1)
-    contacts = Contacts(small[follower], long[leader], (overlap - ends[:, :1]) / np.diff(ends), overlap)
-    return contacts, [(int(n), long[[s]], float(t)) for n, s, t in zip(node, side, along)]
+def _is_long_sided(structure: Structure) -> Mask:
+    return np.array([isinstance(part, LongSided) for part in structure.parts])
