@@ -6,11 +6,13 @@ from thinwall.arrays import Floats
 
 
 class Factor(Protocol):
-    method: str  # for the summary
-    negatives: int  # the number of negative eigenvalues
+    """A factorised square matrix."""
+
+    method: str  # its name, for the summary
+    negatives: int  # the number of negative eigenvalues, as far as the method can tell
 
     def solve(self, right: Floats) -> Floats:
-        """(unknowns, cases) to (unknowns, cases)."""
+        """The solutions (unknowns, cases) for some right-hand sides (unknowns, cases)."""
 
 
 class Indefinite(ArithmeticError):
