@@ -1,4 +1,8 @@
-"""The equilibrium of the whole structure in any configuration, and its linearisation."""
+"""The equilibrium of the whole structure in any configuration, and its linearisation.
+
+The residual is r(u, λ) = internal forces − λ × loads. Its derivative is the parts' symmetric tangent, plus a skew
+part −½ skew(m) at each node with finite rotations, where m is the moment that acts on the node from outside.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +18,15 @@ from thinwall.elements.protocol.capabilities import SharesNodalDofs
 from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response
 from thinwall.elements.protocol.operators import assemble
 from thinwall.linalg.rotations import skew
+from thinwall.linalg.trial import trial_vector
 
-_SLIGHT_SKEW = 0.05  # up to here the symmetric part of the tangent is factorised, and tells the stability
-_LEFT_OF_ELASTIC = 1e-9  # in the tangent only, so the solution does not depend on it
+# Up to this ratio of the skew part to the stiffness, only the symmetric part of the tangent is factorised. That is
+# quicker than LU, and tells the stability.
+_SLIGHT_SKEW = 0.05
+_POWER_ITERATIONS = 2  # to estimate that ratio, of which the order of size is enough
+# A mechanism of yielding members has no stiffness at all, so this share of the elastic one is added. It is in the
+# tangent only, so the solution does not depend on it.
+_ELASTIC_REMNANT = 1e-9
 
 
 @dataclass(frozen=True)
@@ -24,126 +34,175 @@ class Trial:
     """One configuration with its forces, in equilibrium or not."""
 
     configuration: Configuration
-    responses: Sequence[Response]
-    residual: Floats  # springs included; at rigid supports it holds the reactions
-    load: Floats
+    responses: Sequence[Response]  # of each part
+    residual: Floats  # (DOFs,), springs included; at rigid supports it holds the reactions
+    load: Floats  # (DOFs,): −∂r/∂λ
 
     @property
     def factor(self) -> float:
+        """The load factor λ."""
         return self.configuration.factor
 
     @property
     def histories(self) -> list[Any]:
+        """What each part must remember if this trial is accepted."""
         return [response.history for response in self.responses]
 
     @property
     def yield_ratio(self) -> float:
+        """The largest elastic trial stress over the initial yield stress."""
         return max(response.yield_ratio for response in self.responses)
 
 
+@dataclass(frozen=True)
+class Prediction:
+    """An earlier trial and the increment from it, by which some parts predict the stresses for their tangents."""
+
+    earlier: Trial
+    increment: Floats
+
+
 class Equations:
-    """An increment is one vector: the change of the structure's unknowns, and last that of the load factor."""
+    """The parts, springs and imposed displacements of a structure, under one load case.
+
+    `imposed` holds DOF values that meet the imposed displacements at a factor of 1.
+    """
 
     def __init__(self, system: System, parts: Sequence[Deformable], imposed: Floats) -> None:
-        self.system, self.structure, self.parts, self.imposed = system, system.structure, parts, imposed
+        self.system = system
+        self.structure = system.structure
+        self.parts = parts
+        self.imposed = imposed
+        self.predicts_stresses = any(part.predicts_stresses for part in parts)
+        self.factorisations = 0  # so far, for the summary
+        self._was_definite = True  # whether the last tangent was
+
+        # The nodes that have finite rotations: the DOFs (nodes, 3) of those, and each part's indices among them.
+        of_parts = [dofs[part.rotation_dofs] for part, dofs in zip(parts, self.structure.part_dofs)]
+        self.rotation_dofs = np.unique(np.concatenate(of_parts), axis=0)
+        self._part_nodes = [np.searchsorted(self.rotation_dofs[:, 0], dofs[:, 0]) for dofs in of_parts]
+
         size = self.structure.dof_count
-        turning = [unknowns[part.rotation_dofs] for part, unknowns in zip(parts, self.structure.part_dofs)]
-        self.turning = np.unique(np.concatenate(turning), axis=0)
-        self._nodes = [np.searchsorted(self.turning[:, 0], own[:, 0]) for own in turning]
         self._springs = system.with_springs(sparse.csr_array((size, size))) if system.spring_supports else None
-        self._fixed_moments = np.zeros((len(self.turning), 3))
-        for part, nodes in zip(parts, self._nodes):
+        self._applied_moments = np.zeros((len(self.rotation_dofs), 3))
+        for part, nodes in zip(parts, self._part_nodes):
             if len(nodes):
-                self._fixed_moments[nodes] += part.fixed_load[part.rotation_dofs]
-        self._skewness = self._skewness_of(self._fixed_moments)
-        self.foresees = any(part.predicts_stresses for part in parts)
-        self.factorisations = 0
-        self._definite = True
+                self._applied_moments[nodes] += part.fixed_load[part.rotation_dofs]
+        self._skewness = self._estimate_skewness()
 
-    def _skewness_of(self, moments: Floats) -> float:
-        """A moment that keeps its direction has no potential, so the tangent is unsymmetric even in equilibrium.
+    def _estimate_skewness(self) -> float:
+        """How unsymmetric the applied moments make the tangent, at a factor of 1.
 
-        This is by how much, for a unit factor: the spectral radius of the skew part over the elastic stiffness.
+        A moment that keeps its direction has no potential, so the skew part S stays even in equilibrium. The measure
+        is the spectral radius of K⁻¹ S. Its eigenvalues are imaginary pairs, so power iteration is on its square.
         """
-        spin = self.system.reduce(self._skew(moments)) if moments.any() else None
-        vector, growth = np.cos(np.arange(len(self.system.independent)) ** 2.0)[:, None], 0.0
-        for _ in range(0 if spin is None else 2):
-            vector = self.system.factor.solve(spin @ self.system.factor.solve(spin @ vector))
+        if not self._applied_moments.any():
+            return 0.0
+        S = self.system.reduce(self._skew_matrix(self._applied_moments))
+        solve = self.system.factor.solve
+        vector = trial_vector(len(self.system.independent))[:, None]
+        growth = 0.0
+        for _ in range(_POWER_ITERATIONS):
+            vector = solve(S @ solve(S @ vector))
             growth = float(np.linalg.norm(vector))
             vector /= growth or 1.0
         return growth**0.5
 
-    def _skew(self, moments: Floats) -> Sparse:
-        return assemble(-0.5 * skew(moments), self.turning, self.structure.dof_count)
+    def _skew_matrix(self, moments: Floats) -> Sparse:
+        """−½ skew(m) on the rotations of each node, for moments (nodes, 3)."""
+        return assemble(-0.5 * skew(moments), self.rotation_dofs, self.structure.dof_count)
+
+    # Configurations and their forces
 
     def at_rest(self) -> Trial:
-        return self.evaluate(Configuration.at_rest(self.structure.dof_count, self.turning), [None] * len(self.parts))
+        """The unloaded, virgin state."""
+        configuration = Configuration.at_rest(self.structure.dof_count, self.rotation_dofs)
+        return self.evaluate(configuration, [None] * len(self.parts))
 
     def moved(self, configuration: Configuration, increment: Floats) -> Configuration:
-        return configuration.moved(increment[:-1], self.turning, float(increment[-1]))
+        """The configuration after an increment of the DOFs and the load factor."""
+        return configuration.moved(increment[:-1], self.rotation_dofs, float(increment[-1]))
 
     def on_part(self, index: int, configuration: Configuration) -> Configuration:
-        unknowns = configuration.dof_values[self.structure.part_dofs[index]]
-        return Configuration(unknowns, configuration.rotations[self._nodes[index]], configuration.factor)
+        """One part's share of the structure's configuration."""
+        dof_values = configuration.dof_values[self.structure.part_dofs[index]]
+        return Configuration(dof_values, configuration.rotations[self._part_nodes[index]], configuration.factor)
 
     def evaluate(self, configuration: Configuration, histories: Sequence[Any]) -> Trial:
+        """The forces in a configuration that is reached in one step from the accepted `histories`."""
         responses = [
             part.respond(self.on_part(index, configuration), history)
             for index, (part, history) in enumerate(zip(self.parts, histories))
         ]
-        residual, load = np.zeros((2, self.structure.dof_count))
-        for response, unknowns in zip(responses, self.structure.part_dofs):
-            residual[unknowns] += response.residual
-            load[unknowns] += response.load
+        residual = np.zeros(self.structure.dof_count)
+        load = np.zeros(self.structure.dof_count)
+        for response, dofs in zip(responses, self.structure.part_dofs):
+            residual[dofs] += response.residual
+            load[dofs] += response.load
         if self._springs is not None:
             residual += self._springs @ configuration.dof_values
         if not np.isfinite(residual).all():
             raise ArithmeticError("the forces are not finite")
         return Trial(configuration, responses, residual, load)
 
-    def linearise(self, trial: Trial, origin: tuple[Trial, Floats] | None = None) -> Tangent:
-        """`origin` is an earlier trial and the increment from it, for the parts that foresee their stresses."""
-        self.factorisations += 1
-        matrices = [
-            part.predicted_tangent(response, origin[0].responses[index], origin[1][self.structure.part_dofs[index]])
-            if origin
-            else response.tangent()
-            for index, (part, response) in enumerate(zip(self.parts, trial.responses))
-        ]
-        if (
-            len(matrices) == 1
-            and isinstance(matrices[0], np.ndarray)
-            and not isinstance(self.parts[0].part, SharesNodalDofs)
-        ):
-            matrix = matrices[0] if self._springs is None else matrices[0] + self._springs.toarray()
-        else:
-            matrix = self.structure.assemble(matrices)
-            matrix = matrix if self._springs is None else matrix + self._springs
-            if trial.yield_ratio >= 1:  # a mechanism of yielding members has no stiffness at all
-                matrix = matrix + _LEFT_OF_ELASTIC * self.system.parts_stiffness
-        slight = abs(trial.factor) * self._skewness < _SLIGHT_SKEW
-        tangent = Tangent(self.system, matrix, self._spin_part(trial), self.imposed, slight, self._definite)
-        self._definite = not tangent.negatives
-        return tangent
-
-    def _spin_part(self, trial: Trial) -> Sparse | None:
-        """-½ skew(m) at each node. Out-of-balance moments are left out: they vanish as fast as the error does."""
-        if not len(self.turning):
-            return None
-        held = trial.residual.copy()
-        held[self.system.independent] -= self.system.restrict(trial.residual)
-        return self._skew(held[self.turning] + trial.factor * self._fixed_moments)
-
     def work(self, trial: Trial) -> float:
         """The work of the present loads and reactions on the present displacements: a scale for errors."""
-        driving = abs(trial.load * trial.configuration.dof_values).sum() + abs(trial.residual @ self.imposed)
-        return float(abs(trial.factor) * driving)
+        of_loads = abs(trial.load * trial.configuration.dof_values).sum()
+        of_reactions = abs(trial.residual @ self.imposed)
+        return float(abs(trial.factor) * (of_loads + of_reactions))
 
     def reactions(self, trial: Trial) -> dict[str, Floats]:
-        unknowns = trial.configuration.dof_values
-        in_springs = [
-            (rows, (-rows.values * (rows.matrix @ unknowns).reshape(rows.values.shape))[..., None])
-            for rows in self.system.spring_supports
-        ]
-        forces = reactions([*self.system.support_forces(trial.residual[:, None]), *in_springs])
-        return {name: force[:, 0] for name, force in forces.items()}
+        """The force (3,) that each support exerts on the structure, by name."""
+        support_forces = list(self.system.support_forces(trial.residual[:, None]))
+        for springs in self.system.spring_supports:
+            stiffness = springs.values
+            extensions = (springs.matrix @ trial.configuration.dof_values).reshape(stiffness.shape)
+            support_forces.append((springs, (-stiffness * extensions)[..., None]))
+        return {name: force[:, 0] for name, force in reactions(support_forces).items()}
+
+    # The tangent
+
+    def linearise(self, trial: Trial, prediction: Prediction | None = None) -> Tangent:
+        """The factorised tangent at a trial. With a `prediction`, the parts that can do so use predicted stresses."""
+        self.factorisations += 1
+        tangent = Tangent(
+            self.system,
+            self._symmetric_part(trial, prediction),
+            self._skew_part(trial),
+            self.imposed,
+            slight_skew=abs(trial.factor) * self._skewness < _SLIGHT_SKEW,
+            expect_definite=self._was_definite,
+        )
+        self._was_definite = not tangent.negatives
+        return tangent
+
+    def _symmetric_part(self, trial: Trial, prediction: Prediction | None) -> Sparse | Floats:
+        """The tangent of the parts and the springs. It stays dense if the structure is one part with a dense one."""
+        matrices = [self._part_tangent(index, trial, prediction) for index in range(len(self.parts))]
+        is_dense = len(matrices) == 1 and isinstance(matrices[0], np.ndarray)
+        if is_dense and not isinstance(self.parts[0].part, SharesNodalDofs):  # nodal DOFs may be renumbered
+            return matrices[0] if self._springs is None else matrices[0] + self._springs.toarray()
+        matrix = self.structure.assemble(matrices)
+        if self._springs is not None:
+            matrix = matrix + self._springs
+        if trial.yield_ratio >= 1:
+            matrix = matrix + _ELASTIC_REMNANT * self.system.parts_stiffness
+        return matrix
+
+    def _part_tangent(self, index: int, trial: Trial, prediction: Prediction | None) -> Sparse | Floats:
+        response = trial.responses[index]
+        if prediction is None:
+            return response.tangent()
+        increment = prediction.increment[self.structure.part_dofs[index]]
+        return self.parts[index].predicted_tangent(response, prediction.earlier.responses[index], increment)
+
+    def _skew_part(self, trial: Trial) -> Sparse | None:
+        """−½ skew(m) of the applied moments and those of the supports and joins; None with no finite rotations.
+
+        Out-of-balance moments are left out: they vanish as fast as the error does.
+        """
+        if not len(self.rotation_dofs):
+            return None
+        constraint_forces = trial.residual.copy()
+        constraint_forces[self.system.independent] -= self.system.restrict(trial.residual)
+        return self._skew_matrix(constraint_forces[self.rotation_dofs] + trial.factor * self._applied_moments)

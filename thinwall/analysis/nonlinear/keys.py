@@ -15,7 +15,12 @@ from thinwall.model.record import Direction, Positive, Record
 
 @dataclass(frozen=True, kw_only=True)
 class Control(Record):
-    """The values that one field of one probe is to take, in turn."""
+    """The values that one field of one probe is to take, in turn.
+
+    probe: the name of one of the model's probes.
+    field: any field of that probe, usually a displacement such as "uz".
+    values: where results are wanted. A list that turns back unloads.
+    """
 
     probe: str
     field: str
@@ -28,7 +33,12 @@ class Control(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Imperfection(Record):
-    """A buckling mode of the analysed case, as a stress-free change of shape."""
+    """A buckling mode of the analysed case, as a stress-free change of shape.
+
+    mode: the number of the buckling mode, from 1.
+    amplitude: its largest displacement.
+    towards: a vector on whose side that displacement lies; by default the nearest positive axis.
+    """
 
     mode: ModeCount = 1
     amplitude: Positive
@@ -37,7 +47,17 @@ class Imperfection(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Nonlinear(Analysis):
-    """The path of equilibrium under one load case, with results at listed factors, control values or arc lengths."""
+    """The path of equilibrium under one load case, with results at listed factors, control values or arc lengths.
+
+    Give exactly one of `factors`, `control` and `arc_lengths`. The solver chooses its own steps between their values.
+
+    case: the load case or combination; needed only if there are several.
+    factors: load factors. A list that turns back unloads.
+    control: values of a field at a probe. Use it to find an ultimate load.
+    arc_lengths: rising distances along the path, in root-mean-square displacement.
+    imperfection: a buckling mode, as the initial shape.
+    geometry: "linear" keeps strains and rotations small, for plasticity alone.
+    """
 
     type = "nonlinear"
     case: str | None = None
@@ -60,4 +80,7 @@ class Nonlinear(Analysis):
 
     @property
     def targets(self) -> Sequence[float]:
-        return self.control.values if self.control else self.factors or self.arc_lengths
+        """The listed values, of whichever key gives them."""
+        if self.control:
+            return self.control.values
+        return self.factors or self.arc_lengths

@@ -1,77 +1,44 @@
 """Follows the path of equilibrium by arc length, and lands on each listed value of the control.
 
-Lengths and angles are taken in the plane of displacement and load factor, scaled so that the path so far fills a
-square. A step is as long as the path's curvature, the rotations and the yielding allow.
+A step is predicted along the parabola that has the path's heading and passes through the point before. It is then
+corrected in the plane normal to that prediction, or, if it is to land, with the control held at its target.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.analysis.nonlinear.controls import LoadFactor, Measure
+from thinwall.analysis.nonlinear import tuning
+from thinwall.analysis.nonlinear.controls import ControlVariable, LoadFactor
 from thinwall.analysis.nonlinear.equations import Equations, Trial
-from thinwall.analysis.nonlinear.metric import Metric
-from thinwall.analysis.nonlinear.newton import Converged, iterate
+from thinwall.analysis.nonlinear.metric import Metric, Plane
+from thinwall.analysis.nonlinear.newton import Condition, Converged, Corrector
+from thinwall.analysis.nonlinear.steps import PathPoint, Step, StepLengths
 from thinwall.analysis.nonlinear.trace import Trace
-from thinwall.arrays import Floats, length
-
-_BEND, _MOST_BEND = 0.25, 0.6  # radians that the path turns in a step: aimed at, and allowed
-_BEND_AT_PEAK = 0.35  # allowed in the step within which a limit point is interpolated
-_MOST_SPIN = 0.4  # radians that a node turns in a step
-_PLASTIC_STEP = 0.2  # of the path's size: the flow rule is integrated in steps no longer
-_NEAR_YIELD = 0.006  # one end of the step that passes first yield has a yield ratio this near to 1
-_CORNER = 2e-3  # of the path's size: a step this short may pass a corner or a bifurcation
-_SHORTEST = 1e-5
-_MOST_STEPS = 400  # between two listed values
-_RUNAWAY = 10  # the growth of displacement, with the control no nearer, at which the path is given up
-_LISTED, _BETWEEN = 1e-7, 3e-4  # tolerances
+from thinwall.arrays import Floats
 
 
 class Stuck(Exception):
     """The path cannot be followed further. The message says why."""
 
 
-@dataclass(frozen=True)
-class Point:
-    """An accepted point of the path."""
-
-    trial: Trial
-    value: float  # of the control
-    heading: Floats  # the path's tangent, of any length
-    negatives: int
-    chord: Floats | None = None  # the step that led here, if the path is smooth along it
-
-
-def _to_yield(ratio: float) -> float:
-    """By how much the yield ratio may grow in the next step: to 1 first, and then a little beyond."""
-    return 1 - ratio if ratio < 1 - _NEAR_YIELD else 0.2
-
-
 class Path:
-    def __init__(self, equations: Equations, metric: Metric, control: Measure, rest: Trial) -> None:
-        self.equations, self.metric, self.control = equations, metric, control
+    """The path from the unloaded state `rest`, as far as it has been followed: to `point`, by way of `trace`."""
+
+    def __init__(self, equations: Equations, metric: Metric, control: ControlVariable, rest: Trial) -> None:
+        self.equations = equations
+        self.metric = metric
+        self.control = control
         tangent = equations.linearise(rest)
-        self.method = tangent.method
-        self.point = Point(rest, 0.0, tangent.increments(rest.residual, rest.load)[1], tangent.negatives)
+        linear_response = tangent.increments(rest.residual, rest.load).per_factor
+        self.method = tangent.method  # of the latest factorisation, for the summary
+        self.point = PathPoint(rest, 0.0, linear_response, tangent.negatives)
         self.trace = Trace(rest.configuration)
-        self._load_scale = metric.size(self.point.heading) or 1.0
-        self._reach = self._most_factor = self._work = 0.0  # the largest displacement, factor and work so far
-        self._stride, self._sense = np.inf, 0.0
-        self._yield_rate = 0.0  # of the yield ratio, per length
-
-    def _plane(self, increment: Floats) -> Floats:
-        return np.append(self.metric.sample(increment), self._load_scale * increment[-1])
-
-    def _norm(self, increment: Floats) -> float:
-        return float(length(self._plane(increment)))
-
-    def _cosine(self, first: Floats, second: Floats) -> float:
-        a, b = self._plane(first), self._plane(second)
-        return float(np.clip(a @ b / (length(a) * length(b)), -1, 1))
-
-    def _rate(self, heading: Floats) -> float:
-        return float(self.control.read(self.point.trial, 0 * heading, [heading])[1][0])
+        self._plane = Plane(metric, linear_response)
+        self._lengths = StepLengths(self._plane, self.trace, equations.rotation_dofs)
+        self._model_size = equations.structure.mesh.size
+        self._largest_work = 0.0
+        self._sense = 0.0  # 1 while the control is to rise, -1 while it is to fall, and 0 before the first step
 
     def follow(self, target: float, progress: Callable[[float], None]) -> Trial:
         """Go on to where the control next has this value. `progress` is told the share of the way done."""
@@ -81,127 +48,156 @@ class Path:
             return self.point.trial
         if sense != self._sense:
             self._set_out(target)
-        self._sense, mark, reach = sense, start, np.inf
-        for _ in range(_MOST_STEPS):
+        self._sense = sense
+
+        # The control's value, and the path's extent, when it last made headway. The first step always counts.
+        marked_value = start
+        marked_extent = np.inf
+        for _ in range(tuning.MOST_STEPS):
             if self._advance(target):
                 return self.point.trial
-            headway = max(0.01 * min(abs(mark), abs(target - mark)), 1e-9 * abs(target))
-            if (self.point.value - mark) * sense > headway or reach == np.inf:
-                mark, reach = self.point.value, self._reach
+            gain = (self.point.value - marked_value) * sense
+            if gain > _least_headway(marked_value, target) or marked_extent == np.inf:
+                marked_value = self.point.value
+                marked_extent = self._plane.extent
             progress(float(np.clip((self.point.value - start) / (target - start), 0, 1)))
-            if self._runs_away(reach):
+            if self._runs_away(marked_extent):
                 raise Stuck("the displacements grow and grow, and it comes no nearer")
-        raise Stuck(f"{_MOST_STEPS} more steps did not get there")
+        raise Stuck(f"{tuning.MOST_STEPS} more steps did not get there")
 
-    def _runs_away(self, reach: float) -> bool:
-        """Whether to give up, when the control last made headway at the displacement `reach`.
+    def _runs_away(self, marked_extent: float) -> bool:
+        """Whether to give up, when the control last made headway at the displacement `marked_extent`.
 
         A buckling column's load stands still while its displacement grows many times over, so that alone is no sign.
         """
-        trace, size = self.trace, self.equations.structure.mesh.size
+        trace = self.trace
         weakened = trace.first_yield is not None or trace.limit is not None
         hopeless = trace.bifurcation is not None or (weakened and isinstance(self.control, LoadFactor))
-        return self._reach > min(max(_RUNAWAY * reach, 0.0 if hopeless else 0.3 * size), 10 * size)
+        most_extent = tuning.RUNAWAY_GROWTH * marked_extent
+        if not hopeless:
+            most_extent = max(most_extent, tuning.LEAST_RUNAWAY * self._model_size)
+        return self._plane.extent > min(most_extent, tuning.MOST_RUNAWAY * self._model_size)
+
+    def _control_rate(self, heading: Floats) -> float:
+        """The control's rate of change along an increment from the present point."""
+        _, rates = self.control.read(self.point.trial, 0 * heading, [heading])
+        return float(rates[0])
 
     def _set_out(self, target: float) -> None:
         """Choose the heading and the first step: at the start, or where the control turns back."""
-        point, equations = self.point, self.equations
-        heading, negatives = point.heading, point.negatives
-        if self._sense:  # just behind the point, whatever was yielding is elastic again
-            behind = equations.moved(point.trial.configuration, -1e-6 * self._reach / self._norm(heading) * heading)
-            tangent = equations.linearise(equations.evaluate(behind, point.trial.histories))
-            heading, negatives = tangent.increments(point.trial.residual, point.trial.load)[1], tangent.negatives
-        rate, gap, size = self._rate(heading), target - point.value, equations.structure.mesh.size
+        point = self._point_for_unloading() if self._sense else self.point
+        rate = self._control_rate(point.heading)
+        gap = target - point.value
         # A control that the load does not move at first leaves the load its own sign.
-        more = gap / rate if abs(gap) * self.metric.size(heading) < 1e4 * size * abs(rate) else 1.0
-        self._stride = min(abs(more) * self._norm(heading) / 2, 0.1 * size)
-        self.point = Point(point.trial, point.value, np.sign(more) * heading, negatives)
+        is_moved = abs(gap) * self.metric.size(point.heading) < tuning.UNMOVED_CONTROL * self._model_size * abs(rate)
+        factor_change = gap / rate if is_moved else 1.0
+        half_way = abs(factor_change) * self._plane.norm(point.heading) / 2
+        self._lengths.proposed = min(half_way, tuning.MOST_FIRST_STEP * self._model_size)
+        self.point = PathPoint(point.trial, point.value, np.sign(factor_change) * point.heading, point.negatives)
+
+    def _point_for_unloading(self) -> PathPoint:
+        """The present point, with the tangent from just behind it, where whatever was yielding is elastic again."""
+        point = self.point
+        equations = self.equations
+        backwards = -tuning.UNLOADING_STEP * self._plane.extent / self._plane.norm(point.heading) * point.heading
+        behind = equations.evaluate(equations.moved(point.trial.configuration, backwards), point.trial.histories)
+        tangent = equations.linearise(behind)
+        heading = tangent.increments(point.trial.residual, point.trial.load).per_factor
+        return PathPoint(point.trial, point.value, heading, tangent.negatives)
 
     def _advance(self, target: float) -> bool:
-        """Take one step, cutting it until it holds. True if it ends on the target."""
-        heading = self.point.heading / self._norm(self.point.heading)
-        rate, stride = self._rate(heading), self._allowed(heading)
-        distance = (target - self.point.value) / rate if rate * self._sense > 0 else np.inf
-        shortest = _SHORTEST * (self._reach or 1e-3 * stride)
-        if distance < 1.25 * stride:  # only the first try is stretched, so that every further one is shorter
-            stride = max(stride, distance)
-        while stride > shortest:
-            lands = distance <= stride
-            stride = distance if lands else min(stride, distance / 2)
-            try:
-                with np.errstate(all="ignore"):
-                    end = self._step(heading, stride, target if lands else None)
-            except (ArithmeticError, np.linalg.LinAlgError):
-                stride = self._stride = stride / 2.5
+        """Take one step, cutting it until it is sound. True if it ends on the target."""
+        start = self.point
+        heading = start.heading / self._plane.norm(start.heading)
+        rate = self._control_rate(heading)
+        to_target = (target - start.value) / rate if rate * self._sense > 0 else np.inf
+        length = self._lengths.allowed(start, heading)
+        shortest = tuning.SHORTEST_STEP * (self._plane.extent or tuning.EXTENT_AT_REST * length)
+        if to_target < tuning.MOST_STRETCH * length:  # only the first try is stretched, so each further one is shorter
+            length = max(length, to_target)
+
+        while length > shortest:
+            lands = to_target <= length
+            length = to_target if lands else min(length, to_target / 2)  # two even steps, not a long one and a sliver
+            end = self._try_step(heading, length, target if lands else None)
+            if end is None:
+                length = self._lengths.proposed = length / tuning.DIVERGED_DIVISOR
                 continue
-            value = self.control.read(end.trial, end.step, [])[0]
-            onward = end.direction * np.sign(self._cosine(end.direction, end.step))
-            bend = np.arccos(self._cosine(heading, end.step)) + np.arccos(self._cosine(end.step, onward))
-            if (share := self._share_to_keep(end, onward, bend, stride)) < 1:
-                stride = self._stride = share * stride
-            elif not lands and (value - target) * self._sense > 0:
-                distance = stride = stride * (target - self.point.value) / (value - self.point.value)
+            value, _ = self.control.read(end.trial, end.increment, [])
+            step = Step.between(start, heading, end, self._plane)
+            share = self._lengths.share_to_keep(step, length)
+            overshoots = not lands and (value - target) * self._sense > 0
+            if share < 1:
+                length = self._lengths.proposed = share * length
+            elif overshoots:
+                length = to_target = length * (target - start.value) / (value - start.value)
             else:
-                self._accept(end, target if lands else value, heading, onward, bend)
+                self._accept(step, heading, target if lands else value)
                 return lands
         raise Stuck("even the shortest step finds no equilibrium")
 
-    def _allowed(self, heading: Floats) -> float:
-        spin = length(heading[self.equations.turning]).max(initial=1e-300)
-        stride = min(self._stride, _MOST_SPIN / spin)
-        if self.trace.first_yield is not None:
-            return min(stride, _PLASTIC_STEP * np.sqrt(2) * self._reach)
-        if self._yield_rate > 0:
-            return min(stride, _to_yield(self.point.trial.yield_ratio) / self._yield_rate)
-        return stride
+    def _try_step(self, heading: Floats, length: float, target: float | None) -> Converged | None:
+        """A step of about this length along the unit `heading`, onto the `target` if given. None if it diverges."""
+        try:
+            with np.errstate(all="ignore"):
+                guess = self._predict(heading, length)
+                corrector = Corrector(self.equations, self.point.trial, guess, self._plane.norm)
+                if target is None:
+                    return corrector.converge(self._normal_to(guess), self._largest_work, tuning.PASSING_TOLERANCE)
+                return corrector.converge(self._landing_on(target), self._largest_work, tuning.LISTED_TOLERANCE)
+        except (ArithmeticError, np.linalg.LinAlgError):
+            return None
 
-    def _step(self, heading: Floats, stride: float, target: float | None) -> Converged:
-        guess, chord = stride * heading, self.point.chord
-        if chord is not None and stride < 3 * (back := self._norm(chord)):
-            guess = guess + (stride / back) ** 2 * (back * heading - chord)  # the parabola through the last point
-        normal = self._plane(guess)
+    def _predict(self, heading: Floats, length: float) -> Floats:
+        """The increment along the parabola through the point before, or else along the tangent."""
+        along_tangent = length * heading
+        chord = self.point.chord
+        if chord is None:
+            return along_tangent
+        chord_length = self._plane.norm(chord)
+        if length < tuning.MOST_EXTRAPOLATION * chord_length:
+            return along_tangent + (length / chord_length) ** 2 * (chord_length * heading - chord)
+        return along_tangent
 
-        def across(trial: Trial, step: Floats, directions: Sequence[Floats]) -> tuple[float, Floats]:
-            return 0.0, np.array([normal @ self._plane(direction) for direction in directions])
+    def _normal_to(self, guess: Floats) -> Condition:
+        """The condition that all corrections are normal to the predicted increment."""
+        plane = self._plane
+        normal = plane.vector(guess)
 
-        def on_target(trial: Trial, step: Floats, directions: Sequence[Floats]) -> tuple[float, Floats]:
+        def condition(trial: Trial, step: Floats, directions: Sequence[Floats]) -> tuple[float, Floats]:
+            return 0.0, np.array([normal @ plane.vector(direction) for direction in directions])
+
+        return condition
+
+    def _landing_on(self, target: float) -> Condition:
+        """The condition that the control has this value."""
+
+        def condition(trial: Trial, step: Floats, directions: Sequence[Floats]) -> tuple[float, Floats]:
             value, rates = self.control.read(trial, step, directions)
-            return value - (target or 0.0), rates
+            return value - target, rates
 
-        condition, tolerance = (across, _BETWEEN) if target is None else (on_target, _LISTED)
-        return iterate(self.equations, self.point.trial, guess, condition, self._norm, self._work, tolerance)
+        return condition
 
-    def _branches(self, end: Converged, onward: Floats) -> bool:
-        """Whether the tangent has, for the first time, gained a negative eigenvalue that no limit point explains."""
-        turned = onward[-1] * self.point.heading[-1] < 0
-        return self.trace.bifurcation is None and end.tangent.negatives - self.point.negatives > turned
-
-    def _share_to_keep(self, end: Converged, onward: Floats, bend: float, stride: float) -> float:
-        """1 if a converged step is sound, or else the share of it to try next."""
-        before, after = self.point.trial.yield_ratio, end.trial.yield_ratio
-        if self.trace.first_yield is None and after - before > _to_yield(before) + _NEAR_YIELD:
-            return min(_to_yield(before) / (after - before), 0.98)
-        if stride < _CORNER * self._reach:
-            return 1.0
-        if not bend <= (_BEND_AT_PEAK if onward[-1] * self.point.heading[-1] < 0 else _MOST_BEND):
-            return max(_BEND / bend, 0.2)
-        # A long step can jump from an imperfect structure's path to the unstable one beside it.
-        return 0.4 if self._branches(end, onward) else 1.0
-
-    def _accept(self, end: Converged, value: float, heading: Floats, onward: Floats, bend: float) -> None:
-        start, trial, stride = self.point.trial, end.trial, self._norm(end.step)
-        branched = self._branches(end, onward)
-        slopes = stride * heading[-1], stride * onward[-1] / self._norm(onward)
-        self.trace.add(trial.configuration, value, slopes, (start.yield_ratio, trial.yield_ratio), branched)
-        self.control.accept(trial, end.step)
+    def _accept(self, step: Step, heading: Floats, value: float) -> None:
+        """Move on to the end of a step that set out along the unit `heading`. There the control has this `value`."""
+        end = step.end
+        length = self._plane.norm(end.increment)
+        self._lengths.accept(step, length)
+        self.trace.add(
+            end.trial.configuration,
+            value,
+            slopes=(length * heading[-1], length * step.end_heading[-1] / self._plane.norm(step.end_heading)),
+            yield_ratios=(step.start.trial.yield_ratio, end.trial.yield_ratio),
+            bifurcates=step.passes_bifurcation,
+        )
+        self.control.accept(end.trial, end.increment)
         self.method = end.tangent.method
-        self._yield_rate = (trial.yield_ratio - start.yield_ratio) / stride
-        growth = min(_BEND / max(bend, 1e-9), 1.0 if end.factorisations > 5 else 8.0 if branched else 2.0)
-        # A step that was shortened only to land on a value says nothing against the longer one.
-        kept = min(self._stride, stride * _BEND / max(bend, 1e-9)) if growth > 1 else 0.0
-        self._stride = max(stride * max(growth, 0.5), kept)
-        self.point = Point(trial, value, onward, end.tangent.negatives, end.step if bend < _MOST_BEND else None)
-        self._work = max(self._work, self.equations.work(trial))
-        self._reach = max(self._reach, self.metric.size(trial.configuration.dof_values))
-        self._most_factor = max(self._most_factor, abs(trial.factor))
-        self._load_scale = self._reach / self._most_factor or self._load_scale
+        chord = end.increment if step.bend < tuning.MOST_BEND else None
+        self.point = PathPoint(end.trial, value, step.end_heading, end.tangent.negatives, chord)
+        self._largest_work = max(self._largest_work, self.equations.work(end.trial))
+        self._plane.include(end.trial.configuration.dof_values, end.trial.factor)
+
+
+def _least_headway(value: float, target: float) -> float:
+    """How much nearer to its target a control must come, from this value, to count as getting there."""
+    return max(tuning.HEADWAY * min(abs(value), abs(target - value)), tuning.LEAST_HEADWAY * abs(target))

@@ -12,36 +12,57 @@ from thinwall.arrays import Floats
 from thinwall.elements.protocol.nonlinear import Configuration
 from thinwall.elements.protocol.points import CellPoints
 
-Snapshot = tuple[Configuration, Sequence[Any]]  # with each part's history
+
+@dataclass(frozen=True)
+class Snapshot:
+    """All that the fields of one deformed state depend on."""
+
+    configuration: Configuration
+    histories: Sequence[Any]  # of each part
 
 
 @dataclass(frozen=True)
 class Deformed(Solution):
+    """A solution with one column for each snapshot. Its fields come from the parts' `Deformable`."""
+
     equations: Equations = field(kw_only=True)
     snapshots: Sequence[Snapshot] = field(kw_only=True)
 
     @staticmethod
     def of(equations: Equations, snapshots: Sequence[Snapshot]) -> "Deformed":
-        unknowns = np.array([state.dof_values for state, _ in snapshots]).reshape(-1, equations.structure.dof_count).T
-        return Deformed(equations.structure, unknowns, equations=equations, snapshots=snapshots)
+        """The solution of some snapshots, or of none."""
+        structure = equations.structure
+        by_snapshot = np.array([snapshot.configuration.dof_values for snapshot in snapshots])
+        dof_values = by_snapshot.reshape(-1, structure.dof_count).T
+        return Deformed(structure, dof_values, equations=equations, snapshots=snapshots)
 
     def only(self, columns: Sequence[int]) -> "Deformed":
         return Deformed.of(self.equations, [self.snapshots[column] for column in columns])
 
-    def _states(self, part: int) -> list[tuple[Configuration, Any]]:
-        return [(self.equations.on_part(part, state), histories[part]) for state, histories in self.snapshots]
+    def _part_states(self, part: int) -> list[tuple[Configuration, Any]]:
+        """One part's configuration and history, in each column."""
+        return [
+            (self.equations.on_part(part, snapshot.configuration), snapshot.histories[part])
+            for snapshot in self.snapshots
+        ]
 
     def motion(self, part: int, cell_points: CellPoints) -> Floats:
-        if self.equations.parts[part].moves_linearly:
+        deformable = self.equations.parts[part]
+        if deformable.moves_linearly:
             return super().motion(part, cell_points)
-        return np.stack([self.equations.parts[part].motion(state, cell_points) for state, _ in self._states(part)], -1)
+        columns = [deformable.motion(configuration, cell_points) for configuration, _ in self._part_states(part)]
+        return np.stack(columns, axis=-1)
 
     def resultants(self, part: int, cell_points: CellPoints) -> Floats:
-        return np.stack(
-            [self.equations.parts[part].resultants(*state, cell_points) for state in self._states(part)], -1
-        )
+        deformable = self.equations.parts[part]
+        states = self._part_states(part)
+        columns = [deformable.resultants(configuration, history, cell_points) for configuration, history in states]
+        return np.stack(columns, axis=-1)
 
     def fields(self, index: int, cell_points: CellPoints, own_axes: Floats, axes: Floats) -> Fields:
-        extras = [self.equations.parts[index].extras(*state, cell_points) for state in self._states(index)]
-        added = {name: np.column_stack([column[name] for column in extras]) for name in extras[0]}
-        return super().fields(index, cell_points, own_axes, axes) | added
+        """The linear analyses' fields, and the part's extra ones, such as the plastic strain."""
+        deformable = self.equations.parts[index]
+        states = self._part_states(index)
+        columns = [deformable.extras(configuration, history, cell_points) for configuration, history in states]
+        extras = {name: np.column_stack([column[name] for column in columns]) for name in columns[0]}
+        return super().fields(index, cell_points, own_axes, axes) | extras

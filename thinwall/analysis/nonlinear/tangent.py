@@ -1,156 +1,175 @@
-"""A factorised tangent, on the motions that supports and joins allow."""
+"""A factorised tangent stiffness, on the motions that supports and joins allow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import lapack
 
-from thinwall.arrays import Floats, Ints, Sparse, components
+from thinwall.arrays import Floats, Sparse
 from thinwall.assembly.system import System
 from thinwall.linalg.solvers import Factor, Indefinite
+from thinwall.linalg.solvers.dense import Dense
+from thinwall.linalg.solvers.lu import SignedLU
 
-_SWEEPS = 3
+# The iteration that takes in a slight skew part. It need not be exact, since Newton's method corrects what is left.
+_MOST_SKEW_ITERATIONS = 3
+_SKEW_TOLERANCE = 1e-3  # of the solution's largest entry
+
+
+@dataclass(frozen=True)
+class Increments:
+    """The two solutions of which an arc-length method makes each correction."""
+
+    restoring: Floats  # the increment that removes the residual, at a constant load factor
+    per_factor: Floats  # the increment for one more unit of the load factor
+    residual_work: float  # Σ |r δu| of the first: the error in energy
 
 
 class Tangent:
-    """Solves with `matrix` + `spin`, where the second is the skew part that finite rotations bring.
+    """Solves with K + S, where K is `matrix` and S is the `skew` part that finite rotations bring.
 
-    Where that is `slight`, a few sweeps with the symmetric factors take it in. `definite` is a guess, to save time.
+    Where S is slight, only K is factorised, and the iteration x ← K⁻¹ (b − S x) takes S in. `expect_definite` is a
+    guess, to save time. `imposed` holds DOF values that meet the imposed displacements at a factor of 1.
     """
 
     def __init__(
         self,
         system: System,
         matrix: Sparse | Floats,
-        spin: Sparse | None,
+        skew: Sparse | None,
         imposed: Floats,
-        slight: bool,
-        definite: bool,
+        *,
+        slight_skew: bool,
+        expect_definite: bool,
     ) -> None:
-        self.system, self._imposed = system, imposed
-        self._spin = None if spin is None else system.reduce(spin)
-        whole = matrix if spin is None or not (imposed.any() or system.free.motions) else matrix + spin
-        self._pull = whole @ imposed if imposed.any() else 0.0
-        if self._spin is not None and not self._spin.count_nonzero():
-            self._spin = None
+        self._system = system
+        self._imposed = imposed
+        needs_sum = imposed.any() or system.free.motions
+        whole = matrix + skew if skew is not None and needs_sum else matrix
+        self._imposed_forces = whole @ imposed if imposed.any() else 0.0
+
+        self._skew = _reduced_skew(system, skew)  # what the factors leave out; None if nothing
         self._factor: Factor
         if isinstance(matrix, np.ndarray):
-            self._factor = Dense(_reduced(system, matrix), system.symmetric, definite)
-        elif not system.symmetric or (self._spin is not None and not slight):
+            self._factor = Dense(_reduced_dense(system, matrix), system.symmetric, expect_definite)
+        elif not system.symmetric or (self._skew is not None and not slight_skew):
             reduced = system.reduce(matrix)
-            self._factor, self._spin = SignedLU(reduced if self._spin is None else reduced + self._spin), None
+            self._factor = SignedLU(reduced if self._skew is None else reduced + self._skew)
+            self._skew = None
         else:
-            self._factor = _symmetric(system, system.reduce(matrix), definite)
-        self.method, self.negatives = self._factor.method, self._factor.negatives
+            self._factor = _symmetric_factor(system, system.reduce(matrix), expect_definite)
+        self.method = self._factor.method
+        self.negatives = self._factor.negatives  # the number of negative eigenvalues
+
+        self._border: _FreeMotionBorder | None = None
         if system.free.motions:
-            self._border(whole)
-
-    def _border(self, matrix: Sparse | Floats) -> None:
-        """Add the free rigid motions V as unknowns, and hold their means A instead.
-
-        The unknowns at which the system pins them would draw point forces, once a turn is no longer free of work.
-        """
-        V, A = self.system.free.vectors, self.system.free.averages
-        KV = matrix @ V
-        self._columns = self._solve(self.system.restrict(np.hstack([KV, A])))
-        self._rows = self.system.restrict(np.hstack([matrix.T @ V, A])).T
-        self._corner = np.block([[V.T @ KV, V.T @ A], [A.T @ V, 0 * (A.T @ V)]]) - self._rows @ self._columns
-        # By Haynsworth's formula; each held mean brings one negative eigenvalue of its own.
-        stiff, soft = np.sqrt(abs(matrix.diagonal()) @ V**2), abs((V * A).sum(axis=0))
-        stiff = np.where(stiff > 0, stiff, np.sqrt(abs(matrix.diagonal()).max() * (V**2).sum(axis=0)))
-        scale = np.concatenate([1 / stiff, stiff / soft])
-        corner = (self._corner + self._corner.T) * np.outer(scale, scale)
-        self.negatives += int((np.linalg.eigvalsh(corner) < 0).sum()) - V.shape[1]
+            self._border = _FreeMotionBorder(system, whole, self._solve)
+            self.negatives += self._border.negatives
 
     def _solve(self, right: Floats) -> Floats:
-        first = solution = self._factor.solve(right)
-        for _ in range(_SWEEPS if self._spin is not None else 0):
-            before, solution = solution, first - self._factor.solve(self._spin @ solution)
-            if (abs(solution - before).max(axis=0) <= 1e-3 * abs(first).max(axis=0)).all():
+        """(K + S)⁻¹ right, on the independent DOFs."""
+        without_skew = self._factor.solve(right)
+        if self._skew is None:
+            return without_skew
+        tolerances = _SKEW_TOLERANCE * abs(without_skew).max(axis=0)
+        solution = without_skew
+        for _ in range(_MOST_SKEW_ITERATIONS):
+            previous = solution
+            solution = without_skew - self._factor.solve(self._skew @ previous)
+            if (abs(solution - previous).max(axis=0) <= tolerances).all():
                 break
         return solution
 
-    def increments(self, residual: Floats, load: Floats) -> tuple[Floats, Floats, float]:
-        """The increment that removes the residual, that of one more unit of load, and the work of the first."""
-        system = self.system
-        forces = np.column_stack([-residual, load - self._pull])
-        solution = self._solve(right := system.restrict(forces))
-        moves = np.zeros((len(residual), 2))
-        if count := len(system.free.motions):
-            gaps = np.vstack([system.free.vectors.T @ forces, -np.outer(self._imposed @ system.free.averages, [0, 1])])
-            extra = np.linalg.solve(self._corner, gaps - self._rows @ solution)
-            solution -= self._columns @ extra
-            moves = system.free.vectors @ extra[:count]
-            right = right - system.restrict(system.free.averages @ extra[count:])
-        moves += system.expand(solution)
-        work = float(abs(right[:, 0] * solution[:, 0]).sum())
-        return np.append(moves[:, 0], 0.0), np.append(moves[:, 1] + self._imposed, 1.0), work
+    def increments(self, residual: Floats, load: Floats) -> Increments:
+        """The solutions for a trial's residual and load vector. They are found together, as two columns."""
+        system = self._system
+        forces = np.column_stack([-residual, load - self._imposed_forces])
+        right = system.restrict(forces)
+        solution = self._solve(right)
+        changes = np.zeros(forces.shape)
+        if self._border is not None:
+            changes, holding_forces = self._border.release(solution, forces, self._imposed)
+            right = right - system.restrict(holding_forces)
+        changes += system.expand(solution)
+        return Increments(
+            restoring=np.append(changes[:, 0], 0.0),
+            per_factor=np.append(changes[:, 1] + self._imposed, 1.0),
+            residual_work=float(abs(right[:, 0] * solution[:, 0]).sum()),
+        )
 
 
-def _symmetric(system: System, reduced: Sparse, definite: bool) -> Factor:
+class _FreeMotionBorder:
+    """Holds the means of a structure's free motions, in place of the DOFs at which the system pins them.
+
+    Those pins would draw point forces, once a rigid rotation is no longer free of work. So the free motions V get
+    amplitudes a, and their means Aᵀ u are held at zero by multipliers μ. With x for the independent DOFs, and the
+    first row and column restricted to those, the bordered matrix is
+
+        K      K V      A          x
+        Vᵀ K   Vᵀ K V   Vᵀ A       a
+        Aᵀ     Aᵀ V     0          μ
+
+    It is solved through the Schur complement on a and μ. `solve` applies the inverse of the first block.
+    """
+
+    def __init__(self, system: System, K: Sparse | Floats, solve: Callable[[Floats], Floats]) -> None:
+        V = self._V = system.free.vectors
+        A = self._A = system.free.averages
+        KV = K @ V
+        self._solved_columns = solve(system.restrict(np.hstack([KV, A])))
+        self._rows = system.restrict(np.hstack([K.T @ V, A])).T
+        AV = A.T @ V
+        corner = np.block([[V.T @ KV, V.T @ A], [AV, np.zeros_like(AV)]])
+        self._complement = corner - self._rows @ self._solved_columns
+        self.negatives = self._count_negatives(abs(K.diagonal()))
+
+    def _count_negatives(self, diagonal: Floats) -> int:
+        """The negative eigenvalues that the border adds, by Haynsworth's formula. `diagonal` is that of |K|."""
+        V, A = self._V, self._A
+        # Amplitudes and multipliers have different units, so the signs are safe only after scaling.
+        root_stiffness = np.sqrt(diagonal @ V**2)
+        root_stiffness = np.where(root_stiffness > 0, root_stiffness, np.sqrt(diagonal.max() * (V**2).sum(axis=0)))
+        means = abs((V * A).sum(axis=0))
+        scale = np.concatenate([1 / root_stiffness, root_stiffness / means])
+        scaled = (self._complement + self._complement.T) * np.outer(scale, scale)
+        # Each held mean brings one negative eigenvalue of its own, which is no instability.
+        return int((np.linalg.eigvalsh(scaled) < 0).sum()) - V.shape[1]
+
+    def release(self, solution: Floats, forces: Floats, imposed: Floats) -> tuple[Floats, Floats]:
+        """Correct the pinned `solution` for `forces` (DOFs, 2), in place. Returns V a and A μ, each (DOFs, 2).
+
+        The second column is for a unit load factor, so the mean of the `imposed` motion must be taken out of it.
+        """
+        wanted_means = -np.outer(imposed @ self._A, [0, 1])
+        right = np.vstack([self._V.T @ forces, wanted_means])
+        border_values = np.linalg.solve(self._complement, right - self._rows @ solution)
+        solution -= self._solved_columns @ border_values
+        count = self._V.shape[1]
+        return self._V @ border_values[:count], self._A @ border_values[count:]
+
+
+def _reduced_skew(system: System, skew: Sparse | None) -> Sparse | None:
+    """The skew part on the independent DOFs; None if nothing of it is left there."""
+    if skew is None:
+        return None
+    reduced = system.reduce(skew)
+    return reduced if reduced.count_nonzero() else None
+
+
+def _reduced_dense(system: System, matrix: Floats) -> Floats:
+    """As `System.reduce`, for a dense matrix."""
+    couples_dofs = system.basis.nnz > len(system.independent)
+    if couples_dofs:
+        return system.restrict(system.restrict(matrix).T).T
+    if len(system.independent) == len(matrix):
+        return matrix
+    return matrix[system.independent][:, system.independent]
+
+
+def _symmetric_factor(system: System, reduced: Sparse, expect_definite: bool) -> Factor:
     try:
-        return system.factorise(reduced, definite)
+        return system.factorise(reduced, expect_definite)
     except Indefinite:
-        if not definite:
+        if not expect_definite:
             raise
         return system.factorise(reduced, definite=False)
-
-
-def _reduced(system: System, matrix: Floats) -> Floats:
-    if system.basis.nnz > len(system.independent):
-        return system.restrict(system.restrict(matrix).T).T
-    return matrix if len(system.independent) == len(matrix) else matrix[system.independent][:, system.independent]
-
-
-class Dense:
-    """Cholesky while the matrix is positive definite, else L D Lᵀ; LU if it is unsymmetric."""
-
-    method = "dense factorisation"
-
-    def __init__(self, matrix: Floats, symmetric: bool, definite: bool) -> None:
-        self.negatives, self._symmetric, self._pivots = 0, symmetric, None
-        if symmetric and definite:
-            self._factor, failed = lapack.dpotrf(matrix.T, lower=1, clean=0)
-            if not failed:
-                return
-        if symmetric:
-            self._factor, self._pivots, failed = lapack.dsytrf(matrix.T, lower=1, lwork=64 * len(matrix))
-            # Each 2 × 2 pivot has one eigenvalue of each sign.
-            single = self._pivots > 0
-            self.negatives = int((self._factor.diagonal()[single] < 0).sum() + (~single).sum() // 2)
-        else:
-            self._factor, self._pivots, failed = lapack.dgetrf(matrix)
-            self.negatives = int((self._factor.diagonal() < 0).sum() + (self._pivots != range(len(matrix))).sum()) % 2
-        if failed:
-            raise Indefinite
-
-    def solve(self, right: Floats) -> Floats:
-        if self._pivots is None:
-            return lapack.dpotrs(self._factor, right, lower=1)[0]
-        if self._symmetric:
-            return lapack.dsytrs(self._factor, self._pivots, right, lower=1)[0]
-        return lapack.dgetrs(self._factor, self._pivots, right)[0]
-
-
-class SignedLU:
-    """Sparse LU. The sign of the determinant tells only whether the number of negative eigenvalues is odd."""
-
-    method = "sparse LU"
-
-    def __init__(self, matrix: Sparse) -> None:
-        from scipy.sparse.linalg import splu
-
-        self._scale = 1 / np.sqrt(np.where(matrix.diagonal() == 0, 1, abs(matrix.diagonal())))[:, None]
-        scaled = sparse.csc_array(matrix * self._scale * self._scale.T)
-        try:
-            self._lu = splu(scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-3, options={"SymmetricMode": True})
-        except RuntimeError as error:
-            raise Indefinite from error
-        self.negatives = (int((self._lu.U.diagonal() < 0).sum()) + _swaps(self._lu.perm_r, self._lu.perm_c)) % 2
-
-    def solve(self, right: Floats) -> Floats:
-        return self._scale * self._lu.solve(self._scale * right)
-
-
-def _swaps(first: Ints, second: Ints) -> int:
-    """How many exchanges turn one permutation into the other."""
-    return len(first) - 1 - int(components(len(first), first, second).max())
