@@ -52,7 +52,7 @@ def twisted_helix(theory="shear", loaded=True, imperfect=False):
 
 def turned_rigidly(deformable, vector):
     part, increment = deformable.part, np.zeros(deformable.part.dof_count)
-    moving = np.unique(part.columns.reshape(-1, 8)[:, :3], axis=0)
+    moving = np.unique(part.girders.numbering.dofs.reshape(-1, 8)[:, :3], axis=0)
     increment[moving] = part.dof_positions[moving[:, 0]] @ (rotation_matrix(vector) - np.eye(3)).T + [1, 2, 3]
     increment[deformable.rotation_dofs] = vector
     return Configuration.at_rest(part.dof_count, deformable.rotation_dofs).moved(increment, deformable.rotation_dofs)

@@ -114,6 +114,7 @@ class Corrector:
         self._factorisations += 1
 
     def _correction(self, condition: Condition, largest_work: float) -> _Correction:
+        """The correction δ of the present trial, by the present tangent."""
         trial = self._trial
         increments = self._tangent.increments(trial.residual, trial.load)
         value, rates = condition(trial, self._increment, [increments.restoring, increments.per_factor])

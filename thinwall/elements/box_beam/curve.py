@@ -1,78 +1,110 @@
 """A smooth curve through the nodes of line cells.
 
-Each cell takes the polynomial through its ends and a few nodes beyond them, on the side where those are smoothest.
+Each piece takes the polynomial through its ends and a few nodes beyond them, on the side where those are smoothest.
 So an arc, a helix or a spline is recovered to fifth degree, while a straight beside an arc stays straight and a
 kink stays a kink.
+
+A piece's *window* is its two nodes with the next few on either side, in order along the curve. A *stencil* is a run
+of those that includes the piece's own two.
 """
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, length
+from thinwall.arrays import Floats, Ints, Mask, length
+from thinwall.elements.box_beam import tuning
+from thinwall.elements.box_beam.tuning import DEGREE
 from thinwall.elements.common.chains import angle
 
-DEGREE = 5
-_REACH = DEGREE - 1
-_SHORT = 0.2  # a neighbour shorter than this share of a cell says nothing of that cell's shape
-_OFF_CENTRE = 1.5  # how much smoother a set of nodes must be, for each node by which it is off centre
-_FEWER = 3.0  # and for each node that it lacks
+_BEYOND = DEGREE - 1  # the nodes of a window on either side of the piece
+_START = _BEYOND  # the index in its window of a piece's first node, and of its own chord
 
 
 def fit(points: Floats, ends: Ints, onward: Ints) -> Floats:
     """Coefficients (pieces, DEGREE + 1, 3) of powers of t, which runs from 0 to 1 between each piece's `ends`.
 
-    `onward` (pieces, 2) is the flat index of the end that continues each end, or -1.
+    `ends` (pieces, 2) are indices into `points`. `onward` gives the piece end that continues each piece end, or -1.
     """
-    nodes, known = _neighbours(ends, onward)
+    nodes, exists = _windows(ends, onward)
     x = points[nodes] - points[ends[:, :1]]
-    t, usable = _parameters(np.diff(x, axis=1), known[:, 1:] & known[:, :-1])
-    best, least = np.zeros((len(ends), DEGREE + 1, 3)), np.full(len(ends), np.inf)
-    best[:, 1] = x[:, _REACH + 1]
+    chord_exists = exists[:, 1:] & exists[:, :-1]
+    t, usable_chords = _parameters(np.diff(x, axis=1), chord_exists)
+    best = np.zeros((len(ends), DEGREE + 1, 3))
+    best[:, 1] = x[:, _START + 1]  # the chord, for a piece with no neighbours
+    least_error = np.full(len(ends), np.inf)
     for degree in range(2, DEGREE + 1):
-        for first in range(_REACH + 1 - degree, _REACH + 1):
+        for first in range(_START + 1 - degree, _START + 1):
             stencil = slice(first, first + degree + 1)
-            able = np.flatnonzero(usable[:, first : first + degree].all(axis=1))
-            coefficients = np.linalg.solve(t[able, stencil, None] ** np.arange(degree + 1), x[able, stencil])
-            # The last term of Newton's form, in the middle of the piece, estimates the error.
-            gaps = abs(t[able, stencil] - 0.5)
-            error = length(coefficients[:, -1]) * gaps.prod(axis=1) / gaps.max(axis=1)
-            error *= _OFF_CENTRE ** abs(2 * (first - _REACH) + degree - 1) * _FEWER ** (DEGREE - degree)
-            better = error < least[able]
-            least[able[better]], best[able[better]] = error[better], 0
-            best[able[better], : degree + 1] = coefficients[better]
+            pieces = np.flatnonzero(usable_chords[:, first : first + degree].all(axis=1))
+            coefficients, error = _interpolate(t[pieces, stencil], x[pieces, stencil])
+            error *= _penalty(first, degree)
+            is_better = error < least_error[pieces]
+            improved = pieces[is_better]
+            least_error[improved] = error[is_better]
+            best[improved] = 0
+            best[improved, : degree + 1] = coefficients[is_better]
     best[:, 0] = points[ends[:, 0]]
     return best
 
 
-def _neighbours(ends: Ints, onward: Ints) -> tuple[Ints, Ints]:
-    """The nodes (pieces, 2 REACH + 2) in order along the curve round each piece, and which of them exist."""
-    sides = []
-    for side in (0, 1):
-        end = 2 * np.arange(len(ends)) + side
-        walk = [end]
-        for _ in range(_REACH):
-            entry = np.where(walk[-1] >= 0, onward.ravel()[walk[-1]], -1)
-            walk.append(np.where(entry >= 0, entry ^ 1, -1))
-        sides.append(np.column_stack(walk))
-    flat = np.hstack([sides[0][:, ::-1], sides[1]])
-    return ends.ravel()[flat], flat >= 0
+def _interpolate(t: Floats, x: Floats) -> tuple[Floats, Floats]:
+    """The polynomials through points x (pieces, nodes, 3) at t (pieces, nodes), and estimates of their errors.
+
+    The estimate is the last term of Newton's form, in the middle of the piece.
+    """
+    coefficients = np.linalg.solve(t[..., None] ** np.arange(t.shape[1]), x)
+    from_middle = abs(t - 0.5)
+    return coefficients, length(coefficients[:, -1]) * from_middle.prod(axis=1) / from_middle.max(axis=1)
 
 
-def _parameters(chords: Floats, known: Ints) -> tuple[Floats, Ints]:
-    """t at the nodes, in proportion to arc length; and which of the chords between them may be used."""
-    lengths = np.where(known, length(chords), 1.0)
-    usable = known & (lengths > _SHORT * lengths[:, _REACH, None])
-    turns = angle(chords[:, 1:], chords[:, :-1])
-    curvature = np.where(known[:, 1:] & known[:, :-1], 2 * turns / (lengths[:, 1:] + lengths[:, :-1]), np.inf)
-    curvature = np.pad(curvature, ((0, 0), (1, 1)), constant_values=np.inf)
-    least = np.nan_to_num(np.minimum(curvature[:, 1:], curvature[:, :-1]), posinf=0)
-    arcs = lengths * (1 + (least * lengths) ** 2 / 24)
-    t = np.pad(np.cumsum(arcs, axis=1), ((0, 0), (1, 0)))
-    return (t - t[:, _REACH, None]) / arcs[:, _REACH, None], usable
+def _penalty(first: int, degree: int) -> float:
+    """The factor on the error of a stencil that starts at the node `first` of its window."""
+    nodes_before = _START - first
+    nodes_after = degree - 1 - nodes_before
+    off_centre = abs(nodes_after - nodes_before)
+    return tuning.OFF_CENTRE_PENALTY**off_centre * tuning.LOW_DEGREE_PENALTY ** (DEGREE - degree)
+
+
+def _windows(ends: Ints, onward: Ints) -> tuple[Ints, Mask]:
+    """The nodes (pieces, window) round each piece, and which of them exist."""
+    first_ends = 2 * np.arange(len(ends))
+    behind = _walk(first_ends, onward)
+    ahead = _walk(first_ends + 1, onward)
+    piece_ends = np.hstack([behind[:, ::-1], ahead])
+    return ends.ravel()[piece_ends], piece_ends >= 0
+
+
+def _walk(piece_ends: Ints, onward: Ints) -> Ints:
+    """Some piece ends, each followed by the far ends of the next few pieces beyond it; -1 where the curve stops."""
+    steps = [piece_ends]
+    for _ in range(_BEYOND):
+        near_end = np.where(steps[-1] >= 0, onward[steps[-1]], -1)
+        far_end = near_end ^ 1
+        steps.append(np.where(near_end >= 0, far_end, -1))
+    return np.column_stack(steps)
+
+
+def _parameters(chords: Floats, exists: Mask) -> tuple[Floats, Mask]:
+    """t at the nodes of each window, in proportion to arc length; and which of the chords between them may be used."""
+    lengths = np.where(exists, length(chords), 1.0)
+    usable = exists & (lengths > tuning.SHORT_NEIGHBOUR * lengths[:, _START, None])
+    angles = angle(chords[:, 1:], chords[:, :-1])
+    has_both_chords = exists[:, 1:] & exists[:, :-1]
+    both_lengths = lengths[:, 1:] + lengths[:, :-1]
+    at_nodes = np.where(has_both_chords, 2 * angles / both_lengths, np.inf)  # the curvature
+    at_nodes = np.pad(at_nodes, ((0, 0), (1, 1)), constant_values=np.inf)
+    # A chord takes the lesser curvature of its two nodes, since the other may be at a kink.
+    curvatures = np.nan_to_num(np.minimum(at_nodes[:, 1:], at_nodes[:, :-1]), posinf=0)
+    arcs = lengths * (1 + (curvatures * lengths) ** 2 / 24)  # of a circle, to second order
+    distances = np.pad(np.cumsum(arcs, axis=1), ((0, 0), (1, 0)))
+    return (distances - distances[:, _START, None]) / arcs[:, _START, None], usable
 
 
 def evaluate(coefficients: Floats, t: Floats) -> tuple[Floats, Floats]:
     """Points, and their derivatives by t, for coefficients (..., DEGREE + 1, 3) and t that broadcast together."""
-    point, rate, t = coefficients[..., DEGREE, :], np.zeros(3), t[..., None]
-    for power in range(DEGREE - 1, -1, -1):
-        point, rate = point * t + coefficients[..., power, :], rate * t + point
-    return point, rate
+    t = t[..., None]
+    points = coefficients[..., DEGREE, :]
+    tangents = np.zeros(3)
+    for power in range(DEGREE - 1, -1, -1):  # Horner's rule
+        tangents = tangents * t + points
+        points = points * t + coefficients[..., power, :]
+    return points, tangents

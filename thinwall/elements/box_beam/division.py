@@ -1,124 +1,135 @@
 """Cuts the pieces of the axis into elements. The mesh gives the shape; the accuracy is chosen here.
 
-Elements end at every point load and support, and are short beside whatever disturbs the section, since distortion
-and restrained warping die away from there.
+Elements end at every point load and support. They are short beside every *disturbance* of the cross-section, since
+distortion and restrained warping die away from there. The numbers are in tuning.py.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, components, length, runs
+from thinwall.arrays import Floats, Ints, length, runs
+from thinwall.elements.box_beam import tuning
 from thinwall.elements.box_beam.axis import Axis
-from thinwall.elements.protocol.family import AppliedLoad, Context, Restraint
+from thinwall.elements.box_beam.search import points_on_girders
+from thinwall.elements.protocol.family import Context
 
-_GROWTH = 0.7  # of an element's length with its distance from a disturbance
-_MOST_TURN = 0.2  # radians, of the frame within one element
-_PER_GIRDER = 8  # the fewest elements, and more where many modes are asked for
-_WAVES = 48  # a girder has at most this many elements for the sake of waves of distortion
-_APART = 2e-3  # of the section's size: cuts that lie closer are one
+_T_ROUND_OFF = 1e-10  # a point this near to the start of an element is in that element
+_AT_END = 1e-9  # a fraction this near to 0 or 1 is at the element's end
+_LENGTH_SLACK = 1e-3  # of the longest allowed: an excess this small asks for no further element
+_NO_CURVATURE = 1e-30  # a floor, for a straight piece
+_MOST_DIRECT_DISTANCES = 1e6  # differences of coordinates: for more, a k-d tree is worth its import
 
 
 @dataclass(frozen=True)
 class Division:
     """Elements, in order of piece and t."""
 
-    pieces: Ints
+    pieces: Ints  # (elements,)
     spans: Floats  # (elements, 2): t at both ends
 
-    def at(self, shares: Floats) -> Floats:
-        """(elements, shares): t within each element."""
-        return self.spans[:, :1] * (1 - shares) + self.spans[:, 1:] * shares
+    def t_at(self, fractions: Floats) -> Floats:
+        """t (elements, fractions) at some fractions of each element."""
+        return self.spans[:, :1] * (1 - fractions) + self.spans[:, 1:] * fractions
 
     def find(self, pieces: Ints, t: Floats) -> tuple[Ints, Floats]:
-        """The element at each point, and the share of its length."""
-        elements = np.searchsorted(2 * self.pieces + self.spans[:, 0], 2 * pieces + t + 1e-10, "right") - 1
+        """The element at each point, and the fraction along it, which is exactly 0 or 1 at its ends."""
+        starts = 2 * self.pieces + self.spans[:, 0]  # one rising key, with a gap between pieces
+        elements = np.searchsorted(starts, 2 * pieces + t + _T_ROUND_OFF, "right") - 1
         start, stop = self.spans[elements].T
-        shares = (t - start) / (stop - start)
-        return elements, np.where(shares < 1e-9, 0, np.where(shares > 1 - 1e-9, 1, shares))
+        fractions = (t - start) / (stop - start)
+        return elements, np.where(fractions < _AT_END, 0, np.where(fractions > 1 - _AT_END, 1, fractions))
 
     def split(self, counts: Ints) -> "Division":
-        element, step = runs(counts)
-        shares = (step[:, None] + np.arange(2)) / counts[element, None]
-        return Division(self.pieces[element], Division(self.pieces[element], self.spans[element]).at(shares))
+        """Each element cut into so many equal ones."""
+        parent, index_in_parent = runs(counts)
+        parents = Division(self.pieces[parent], self.spans[parent])
+        end_fractions = (index_in_parent[:, None] + np.arange(2)) / counts[parent, None]
+        return Division(parents.pieces, parents.t_at(end_fractions))
 
-
-def girders(axis: Axis) -> Ints:
-    """For each piece, the run of linked pieces that it belongs to."""
-    ends = np.flatnonzero(axis.linked >= 0)
-    return components(len(axis.lengths), ends // 2, axis.linked[ends] // 2)
-
-
-def located(axis: Axis, points: Floats, reach: Floats) -> tuple[Ints, Ints, Floats, Floats]:
-    """Of the points that are on a box beam: their indices, pieces, t, and y and z."""
-    projections = axis.locate(points, np.arange(len(reach)), reach)
-    projections = projections[projections.distance <= reach[projections.cell_points.local_cells]]
-    order = np.lexsort((projections.distance, projections.point))
-    projections = projections[order[np.unique(projections.point[order], return_index=True)[1]]]
-    return projections.point, *axis.find(projections.cell_points), projections.cell_points.natural[:, 1:]
+    def lengths(self, axis: Axis) -> Floats:
+        """About the length of each element."""
+        return axis.lengths[self.pieces] * np.diff(self.spans)[:, 0]
 
 
 def divide(axis: Axis, context: Context, reach: Floats) -> Division:
-    points = np.concatenate([np.zeros((0, 3)), *(use.points for use in _uses(context))])
-    _, pieces, t, _ = located(axis, points, reach)
-    division = _cut(axis, pieces, t)
-    sources = np.concatenate([axis.at(pieces, t)[0], axis.mesh.points[_joints(axis, context)]])
-    finest, longest = (size * 0.6**context.refinement for size in _sizes(axis, context))
-    division = division.split(np.ceil(_lengths(axis, division) / longest[division.pieces] - 1e-3).clip(1).astype(int))
-    while len(sources):
-        ends = axis.at(division.pieces[:, None], division.spans)[0]
-        allowed = finest[division.pieces] + _GROWTH * 0.6**context.refinement * _distances(ends, sources).min(axis=1)
-        if not (long := _lengths(axis, division) > allowed).any():
-            break
-        division = division.split(1 + long)
-    return division
+    """The elements for a model's supports, loads and analysis. `reach` is the part's."""
+    cuts = points_on_girders(axis, [entry.points for entry in context.restraints_and_loads], reach)
+    division = _cut_at(axis, cuts.pieces, cuts.t)
+
+    scale = tuning.REFINEMENT_RATIO**context.refinement
+    longest = _longest_elements(axis, context.needs.modes) * scale
+    counts = np.ceil(division.lengths(axis) / longest[division.pieces] - _LENGTH_SLACK)
+    division = division.split(counts.clip(1).astype(int))
+
+    disturbed_nodes = _disturbed_nodes(axis, context)
+    disturbances = np.concatenate([axis.points(cuts.pieces, cuts.t), axis.mesh.points[disturbed_nodes]])
+    if not len(disturbances):
+        return division
+    return _graded(axis, division, disturbances, _shortest_elements(axis) * scale, tuning.GROWTH * scale)
 
 
-def _uses(context: Context) -> list[Restraint | AppliedLoad]:
-    return [*context.restraints, *context.loads]
+def _cut_at(axis: Axis, pieces: Ints, t: Floats) -> Division:
+    """The pieces, cut at some points. A cut that is very near to an end, or to the cut before it, is left out."""
+    half_sizes = axis.walls.corner[axis.section_of].max(axis=1)
+    spacing = tuning.LEAST_CUT_SPACING * half_sizes / axis.lengths  # in t
+    inside = (t > spacing[pieces]) & (t < 1 - spacing[pieces])
+    # An element starts at each cut, and at the start of each piece.
+    pieces = np.concatenate([axis.pieces, pieces[inside]])
+    starts = np.concatenate([np.zeros(len(axis.pieces)), t[inside]])
+    order = np.lexsort((starts, pieces))
+    pieces, starts = pieces[order], starts[order]
+    kept = (starts == 0) | (np.diff(starts, prepend=0) > spacing[pieces])
+    pieces, starts = pieces[kept], starts[kept]
+    next_starts = np.roll(starts, -1)
+    stops = np.where(next_starts == 0, 1, next_starts)
+    return Division(pieces, np.column_stack([starts, stops]))
 
 
-def _lengths(axis: Axis, division: Division) -> Floats:
-    return axis.lengths[division.pieces] * np.diff(division.spans)[:, 0]
+def _graded(axis: Axis, division: Division, disturbances: Floats, shortest: Floats, growth: float) -> Division:
+    """Halve elements until none is longer than its piece's `shortest`, plus growth × its distance from disturbances."""
+    while True:
+        ends = axis.points(division.pieces[:, None], division.spans)
+        distances = _distances(ends, disturbances).min(axis=1)
+        too_long = division.lengths(axis) > shortest[division.pieces] + growth * distances
+        if not too_long.any():
+            return division
+        division = division.split(np.where(too_long, 2, 1))
 
 
-def _cut(axis: Axis, pieces: Ints, t: Floats) -> Division:
-    gap = _APART * axis.walls.halves[axis.section, :2].max(axis=1) / axis.lengths
-    inside = (t > gap[pieces]) & (t < 1 - gap[pieces])
-    pieces, t = np.concatenate([np.arange(len(gap)), pieces[inside]]), np.concatenate([0 * gap, t[inside]])
-    order = np.lexsort((t, pieces))
-    pieces, t = pieces[order], t[order]
-    kept = (t == 0) | (np.diff(t, prepend=0) > gap[pieces])
-    pieces, t = pieces[kept], t[kept]
-    following = np.roll(t, -1)
-    return Division(pieces, np.column_stack([t, np.where(following == 0, 1, following)]))
-
-
-def _joints(axis: Axis, context: Context) -> Ints:
+def _disturbed_nodes(axis: Axis, context: Context) -> Ints:
     """The nodes at which a girder ends, changes or meets anything else, or a load or support along it stops."""
-    mesh, nodes = axis.mesh, axis.ends.ravel()
-    found = [nodes[~axis.plain], mesh.nodes(context.cells_beside("box-beam"))]
-    for use in _uses(context):
-        marked, counts = np.unique(mesh.corners(1)[use.selection.cells[1]], return_counts=True)
-        found.append(marked[counts == 1])
-    return np.intersect1d(nodes, np.concatenate(found))
+    mesh = axis.mesh
+    end_nodes = axis.end_nodes.ravel()
+    candidates = [end_nodes[~axis.links.seamless], mesh.nodes(context.cells_beside("box-beam"))]
+    for entry in context.restraints_and_loads:
+        nodes, cell_counts = np.unique(mesh.corners(1)[entry.selection.cells[1]], return_counts=True)
+        candidates.append(nodes[cell_counts == 1])
+    return np.intersect1d(end_nodes, np.concatenate(candidates))
 
 
-def _sizes(axis: Axis, context: Context) -> tuple[Floats, Floats]:
-    """For each piece, the length of an element beside a disturbance, and the most anywhere."""
-    decay, shear = np.array([(one.decay_length, one.shear_length) for one in axis.sections])[axis.section].T
-    girder = girders(axis)
-    whole = np.bincount(girder, axis.lengths)[girder]
-    fewest = max(_PER_GIRDER, 2 * context.needs.modes)
-    turns = length(axis.curvatures(np.arange(len(girder))[:, None], np.array([0.1, 0.5, 0.9]))).max(axis=1)
-    limits = [whole / fewest, np.maximum(decay, whole / _WAVES), _MOST_TURN / np.maximum(turns, 1e-30)]
-    return np.minimum(shear, decay / 3), np.min(limits, axis=0)
+def _shortest_elements(axis: Axis) -> Floats:
+    """For each piece, the length of an element beside a disturbance."""
+    lengths = [min(section.shear_length, section.decay_length / tuning.PER_DECAY_LENGTH) for section in axis.sections]
+    return np.array(lengths)[axis.section_of]
 
 
-def _distances(points: Floats, sources: Floats) -> Floats:
-    """From each point to the nearest source."""
-    if points.size * len(sources) < 1e6:
-        return length(points[..., None, :] - sources).min(axis=-1)
+def _longest_elements(axis: Axis, mode_count: int) -> Floats:
+    """For each piece, the greatest length of an element anywhere."""
+    girder_lengths = np.bincount(axis.girder_of, axis.lengths)[axis.girder_of]
+    decay_lengths = np.array([section.decay_length for section in axis.sections])[axis.section_of]
+    curvatures = length(axis.sampled_curvatures).max(axis=1)
+    for_bending = girder_lengths / max(tuning.FEWEST_PER_GIRDER, tuning.FEWEST_PER_MODE * mode_count)
+    for_distortion = np.maximum(decay_lengths, girder_lengths / tuning.MOST_FOR_WAVES)
+    for_curvature = tuning.MOST_ROTATION / np.maximum(curvatures, _NO_CURVATURE)
+    return np.min([for_bending, for_distortion, for_curvature], axis=0)
+
+
+def _distances(points: Floats, others: Floats) -> Floats:
+    """The distance from each point (..., 3) to the nearest of the others."""
+    if points.size * len(others) < _MOST_DIRECT_DISTANCES:
+        return length(points[..., None, :] - others).min(axis=-1)
     from scipy.spatial import KDTree  # slow to import, and few models need it
 
-    return KDTree(sources).query(points)[0]
+    distances, _ = KDTree(others).query(points)
+    return distances

@@ -1,134 +1,192 @@
-"""The element: cubic along the axis, with three Gauss stations, which keeps shear and stretching from locking.
+"""The cubic element: from its nodes' motions to the strains of its cross-sections, with two derivatives.
 
-Each of its four nodes has eight unknowns: ux uy uz, a spin about the global axes, ψ and W. With R the rotation from
-the stress-free frame Λ, the strains of the axis are ΔΓ = Λᵀ (Rᵀ x' - X') and ΔK = Λᵀ axial(Rᵀ R').
-They depend on the unknowns through z = (x', q, q', ψ, W, ψ', W') at each station, with q the quaternion of R.
+Each of its four nodes has eight DOFs: ux uy uz, a spin about the global axes, ψ and W. Let X be the stress-free axis,
+Λ its local axes, x the deformed axis, and R the rotation from the one state to the other. A prime is a derivative by
+the stress-free arc length. The strains of the axis are
+
+    ΔΓ = Λᵀ (Rᵀ x′ − X′)        ΔK = Λᵀ axial(Rᵀ R′)
+
+With q the quaternion of R, all strains at a Gauss point are functions of fifteen *variables*,
+
+    z = (x′, q, q′, ψ, W, ψ′, W′)
+
+which are interpolated from the nodes. So the strain matrix is B = J G, with J = ∂strains/∂z and G = ∂z/∂DOFs.
+Array axes: element, Gauss point, then components.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import polynomial
 
-from thinwall.arrays import Floats, dot, gauss, length
-from thinwall.elements.box_beam.quaternions import Turn, spin_rates
+from thinwall.arrays import Floats, dot, length
+from thinwall.elements.box_beam import quaternions
+from thinwall.elements.box_beam.layout import (
+    AMPLITUDE_SLOPES,
+    AMPLITUDES,
+    AXIS_STRAINS,
+    CURVATURES,
+    DOFS_PER_ELEMENT,
+    DOFS_PER_NODE,
+    NODES_PER_ELEMENT,
+    ROTATION,
+    SECTION_MODES,
+    STRAIN_COUNT,
+    TRANSLATION,
+)
+from thinwall.elements.box_beam.shapes import GAUSS_POINTS, GAUSS_WEIGHTS, SHAPE_DERIVATIVES, SHAPES
 
-NODES = (1 + np.array([-1, -(5**-0.5), 5**-0.5, 1])) / 2  # Lobatto's points
-STATIONS, WEIGHTS = gauss(3)
-PER_NODE, WIDTH = 8, 32
-_X, _Q, _SLOPE, _INNER = slice(0, 3), slice(3, 7), slice(7, 11), slice(11, 15)
-
-
-def lagrange(knots: Floats, at: Floats, derivative: int = 0) -> Floats:
-    """(..., knots): Lagrange's polynomials, exactly 0 and 1 at the knots."""
-    coefficients = np.linalg.inv(polynomial.polyvander(knots, len(knots) - 1))
-    values = np.moveaxis(polynomial.polyval(at, polynomial.polyder(coefficients, derivative)), 0, -1)
-    projections = abs(at[..., None] - knots) < 1e-11
-    return values if derivative else np.where(projections.any(axis=-1, keepdims=True), projections, values)
-
-
-SHAPES, _RATES = lagrange(NODES, STATIONS), lagrange(NODES, STATIONS, 1)
+# The variables z.
+_VARIABLE_COUNT = 15
+_TANGENT, _Q, _Q_SLOPE = slice(0, 3), slice(3, 7), slice(7, 11)
+_MODES, _MODE_SLOPES = slice(11, 13), slice(13, 15)
 
 
 @dataclass(frozen=True)
 class Elements:
-    nodes: Floats  # (elements, 4, 3)
-    axes: Floats  # (elements, 3, 3, 3): at each station, the rows x, y, z
+    """The stress-free shape of some elements."""
+
+    nodes: Floats  # (elements, nodes, 3)
+    axes: Floats  # (elements, Gauss points, 3, 3): the rows x, y, z
 
     @cached_property
-    def speeds(self) -> Floats:
-        """(elements, 3): length per unit of the element's coordinate."""
-        return length(_RATES @ (self.nodes - self.nodes[:, :1]))
+    def jacobians(self) -> Floats:
+        """(elements, Gauss points): the arc length per unit of the fraction."""
+        return length(SHAPE_DERIVATIVES @ _from_first_node(self.nodes))
 
     @cached_property
-    def slopes(self) -> Floats:
-        """(elements, 3, 4): the shape functions' derivatives by arc length."""
-        return _RATES / self.speeds[..., None]
+    def shape_slopes(self) -> Floats:
+        """(elements, Gauss points, nodes): the shape functions' derivatives by arc length."""
+        return SHAPE_DERIVATIVES / self.jacobians[..., None]
 
     @cached_property
     def weights(self) -> Floats:
-        return self.speeds * WEIGHTS
+        """(elements, Gauss points): the arc length that each Gauss point stands for."""
+        return self.jacobians * GAUSS_WEIGHTS
+
+
+@dataclass(frozen=True)
+class NodalState:
+    """How the nodes of some elements have moved and rotated."""
+
+    values: Floats  # (elements, nodes, 8): of the DOFs. The rotations among them are not used
+    quaternions: Floats  # (elements, nodes, 4), aligned within each element
+
+    @staticmethod
+    def at_rest(element_count: int) -> "NodalState":
+        shape = (element_count, NODES_PER_ELEMENT)
+        return NodalState(np.zeros((*shape, DOFS_PER_NODE)), np.tile(quaternions.IDENTITY, (*shape, 1)))
 
 
 class Deformation:
-    """Elements whose nodes have moved by `values` (elements, 4, 8) and turned by the quaternions `turns`."""
+    """Elements in a deformed state. `strains` is (elements, Gauss points, strains)."""
 
-    def __init__(self, elements: Elements, values: Floats, turns: Floats) -> None:
-        self.elements, self.turns = elements, turns
-        stretch = elements.slopes @ (values[..., :3] - values[:, :1, :3])
-        self.tangent = elements.slopes @ (elements.nodes - elements.nodes[:, :1]) + stretch
-        self.turn, self.slope = Turn(SHAPES @ turns), elements.slopes @ (turns - turns[:, :1])
-        self._curvature = self.turn.curvature(self.slope)
-        glide = (self.tangent[..., None, :] @ self.turn.change)[..., 0, :] + stretch
-        of_axis = [dot(elements.axes, vector[..., None, :]) for vector in (glide, self._curvature[0])]
-        self.strains = np.concatenate([*of_axis, SHAPES @ values[..., 6:], elements.slopes @ values[..., 6:]], -1)
+    def __init__(self, elements: Elements, state: NodalState) -> None:
+        self.elements = elements
+        self.state = state
+        slopes = elements.shape_slopes
+        displacement_slope = slopes @ _from_first_node(state.values[..., TRANSLATION])
+        self._tangent = slopes @ _from_first_node(elements.nodes) + displacement_slope  # x′
+        self._rotation = quaternions.Rotation(SHAPES @ state.quaternions)
+        self._curvature = self._rotation.curvature(slopes @ _from_first_node(state.quaternions))
 
-    @staticmethod
-    def at_rest(elements: Elements) -> "Deformation":
-        shape = elements.nodes.shape[:2]
-        return Deformation(elements, np.zeros((*shape, PER_NODE)), np.tile([1.0, 0, 0, 0], (*shape, 1)))
-
-    @cached_property
-    def _gather(self) -> Floats:
-        """(elements, 3, 15, 32): ∂z by the increments."""
-        slopes = self.elements.slopes[:, :, None, :, None]
-        shapes, spins = SHAPES[:, None, :, None], spin_rates(self.turns).swapaxes(1, 2)[:, None]
-        G = np.zeros((len(slopes), len(STATIONS), 15, len(NODES), PER_NODE))
-        G[:, :, _X, :, :3] = slopes * np.eye(3)[:, None]
-        G[:, :, _Q, :, 3:6], G[:, :, _SLOPE, :, 3:6] = shapes * spins, slopes * spins
-        G[:, :, 11:13, :, 6:], G[:, :, 13:, :, 6:] = shapes * np.eye(2)[:, None], slopes * np.eye(2)[:, None]
-        return G.reshape(*G.shape[:3], WIDTH)
-
-    @cached_property
-    def _jacobian(self) -> Floats:
-        """(elements, 3, 10, 15): ∂strains/∂z."""
-        axes, (_, by_q, by_slope) = self.elements.axes, self._curvature
-        J = np.zeros((*axes.shape[:2], 10, 15))
-        J[..., :3, _X], J[..., :3, _Q] = (
-            axes @ self.turn.matrix.swapaxes(2, 3),
-            axes @ self.turn.back_rates(self.tangent),
+        # Rᵀ x′ − X′, written as (R − I)ᵀ x′ + u′, so that small strains lose no digits.
+        axis_strain = (self._tangent[..., None, :] @ self._rotation.less_identity)[..., 0, :] + displacement_slope
+        amplitudes = state.values[..., SECTION_MODES]
+        self.strains = np.concatenate(
+            [
+                dot(elements.axes, axis_strain[..., None, :]),
+                dot(elements.axes, self._curvature.value[..., None, :]),
+                SHAPES @ amplitudes,
+                slopes @ amplitudes,
+            ],
+            axis=-1,
         )
-        J[..., 3:6, _Q], J[..., 3:6, _SLOPE], J[..., 6:, _INNER] = axes @ by_q, axes @ by_slope, np.eye(4)
+
+    @cached_property
+    def _G(self) -> Floats:
+        """∂z/∂DOFs (elements, Gauss points, variables, element DOFs)."""
+        # All broadcast to (elements, Gauss points, variables, nodes, node DOFs).
+        shapes = SHAPES[:, None, :, None]
+        slopes = self.elements.shape_slopes[:, :, None, :, None]
+        q_by_spin = quaternions.by_spin(self.state.quaternions).swapaxes(1, 2)[:, None]
+        G = np.zeros((len(slopes), len(GAUSS_POINTS), _VARIABLE_COUNT, NODES_PER_ELEMENT, DOFS_PER_NODE))
+        G[:, :, _TANGENT, :, TRANSLATION] = slopes * np.eye(3)[:, None]
+        G[:, :, _Q, :, ROTATION] = shapes * q_by_spin
+        G[:, :, _Q_SLOPE, :, ROTATION] = slopes * q_by_spin
+        G[:, :, _MODES, :, SECTION_MODES] = shapes * np.eye(2)[:, None]
+        G[:, :, _MODE_SLOPES, :, SECTION_MODES] = slopes * np.eye(2)[:, None]
+        return G.reshape(*G.shape[:3], DOFS_PER_ELEMENT)
+
+    @cached_property
+    def _J(self) -> Floats:
+        """∂strains/∂z (elements, Gauss points, strains, variables)."""
+        axes = self.elements.axes
+        J = np.zeros((*axes.shape[:2], STRAIN_COUNT, _VARIABLE_COUNT))
+        J[..., AXIS_STRAINS, _TANGENT] = axes @ self._rotation.matrix.swapaxes(2, 3)
+        J[..., AXIS_STRAINS, _Q] = axes @ self._rotation.unrotated_by_q(self._tangent)
+        J[..., CURVATURES, _Q] = axes @ self._curvature.by_q
+        J[..., CURVATURES, _Q_SLOPE] = axes @ self._curvature.by_slope
+        J[..., AMPLITUDES, _MODES] = np.eye(2)
+        J[..., AMPLITUDE_SLOPES, _MODE_SLOPES] = np.eye(2)
         return J
 
     @cached_property
-    def rates(self) -> Floats:
-        """B (elements, 3, 10, 32): the strains' derivatives by the increments."""
-        return self._jacobian @ self._gather
+    def B(self) -> Floats:
+        """The strain matrix (elements, Gauss points, strains, element DOFs)."""
+        return self._J @ self._G
 
     def strain_change(self, increments: Floats) -> Floats:
-        """To first order, for increments (elements, 4, 8)."""
-        return (self.rates @ increments.reshape(-1, 1, WIDTH, 1))[..., 0]
+        """The strains that increments (elements, nodes, 8) add, to first order."""
+        return (self.B @ increments.reshape(-1, 1, DOFS_PER_ELEMENT, 1))[..., 0]
 
     def forces(self, resultants: Floats) -> Floats:
-        """∫ Bᵀ σ ds (elements, 32)."""
-        return np.einsum("eq,eqs,eqsa->ea", self.elements.weights, resultants, self.rates)
+        """∫ Bᵀ σ ds (elements, element DOFs), for resultants σ (elements, Gauss points, strains)."""
+        return np.einsum("eq,eqs,eqsa->ea", self.elements.weights, resultants, self.B)
 
-    def stiffness(self, moduli: Floats) -> Floats:
-        """∫ Bᵀ C B ds, for section stiffnesses C (elements, 3, 10, 10)."""
-        return self._integral(self.rates, moduli)
+    def stiffness(self, D: Floats) -> Floats:
+        """∫ Bᵀ D B ds, for the cross-sections' stiffnesses D (elements, Gauss points, strains, strains)."""
+        return self._integral(self.B, D)
 
-    def _integral(self, rates: Floats, middle: Floats) -> Floats:
-        right = (self.elements.weights[..., None, None] * middle) @ rates
-        return rates.reshape(len(rates), -1, WIDTH).swapaxes(1, 2) @ right.reshape(len(rates), -1, WIDTH)
+    def geometric_stiffness(self, resultants: Floats) -> Floats:
+        """∫ σ · ∂²strains/∂DOFs² ds, for resultants σ (elements, Gauss points, strains).
 
-    def stress_stiffness(self, resultants: Floats) -> Floats:
-        """∫ σ · ∂²strains ds."""
-        force, moment = ((resultants[..., None, part] @ self.elements.axes)[..., 0, :] for part in (_X, slice(3, 6)))
-        H = np.zeros((*force.shape[:2], 15, 15))
-        twice, H[..., _Q, _SLOPE] = self.turn.curvature_second(self.slope, moment)
-        H[..., _X, _Q] = self.turn.forth_rates(force)
+        It has two terms, since the strains are not linear in z, and the nodes' quaternions are not in their spins.
+        """
+        on_z = self.elements.weights[..., None] * (resultants[..., None, :] @ self._J)[..., 0, :]
+        on_quaternions = SHAPES.T @ on_z[..., _Q] + self.elements.shape_slopes.swapaxes(1, 2) @ on_z[..., _Q_SLOPE]
+        works = dot(on_quaternions, self.state.quaternions)
+        return self._integral(self._G, self._hessian(resultants)) + spin_stiffness(works)
+
+    def _hessian(self, resultants: Floats) -> Floats:
+        """σ · ∂²strains/∂z² (elements, Gauss points, variables, variables)."""
+        force = (resultants[..., None, AXIS_STRAINS] @ self.elements.axes)[..., 0, :]
+        moment = (resultants[..., None, CURVATURES] @ self.elements.axes)[..., 0, :]
+        by_q_twice, by_q_and_slope = self._rotation.curvature_hessians(self._curvature, moment)
+        H = np.zeros((*force.shape[:2], _VARIABLE_COUNT, _VARIABLE_COUNT))
+        H[..., _Q, _Q_SLOPE] = by_q_and_slope
+        H[..., _TANGENT, _Q] = self._rotation.rotated_by_q(force)
         H += H.swapaxes(2, 3)
-        H[..., _Q, _Q] = twice + self.turn.second(self.tangent, force)
-        # The spins' own second derivative: each node's quaternion, against the force on it.
-        on_z = self.elements.weights[..., None] * (resultants[..., None, :] @ self._jacobian)[..., 0, :]
-        on_nodes = SHAPES.T @ on_z[..., _Q] + self.elements.slopes.swapaxes(1, 2) @ on_z[..., _SLOPE]
-        return self._integral(self._gather, H) + spin_diagonal(dot(on_nodes, self.turns))
+        H[..., _Q, _Q] = by_q_twice + self._rotation.hessian(self._tangent, force)
+        return H
+
+    def _integral(self, outer: Floats, inner: Floats) -> Floats:
+        """∫ outerᵀ inner outer ds (elements, element DOFs, element DOFs)."""
+        weighted = (self.elements.weights[..., None, None] * inner) @ outer
+        flat_shape = (len(outer), -1, DOFS_PER_ELEMENT)  # one product sums over Gauss points and components
+        return outer.reshape(flat_shape).swapaxes(1, 2) @ weighted.reshape(flat_shape)
 
 
-def spin_diagonal(works: Floats) -> Floats:
-    """(elements, 32, 32), from each node's ∂U/∂q · q (elements, 4)."""
-    diagonal = np.zeros((*works.shape, PER_NODE))
-    diagonal[..., 3:6] = -works[..., None] / 4
-    return diagonal.reshape(-1, WIDTH, 1) * np.eye(WIDTH)
+def spin_stiffness(works: Floats) -> Floats:
+    """The diagonal matrices (elements, element DOFs, element DOFs) that ∂²q/∂w² = −q/4 adds to an energy's Hessian.
+
+    `works` (elements, nodes) is ∂U/∂q · q at each node.
+    """
+    diagonal = np.zeros((*works.shape, DOFS_PER_NODE))
+    diagonal[..., ROTATION] = -works[..., None] / 4
+    return diagonal.reshape(-1, DOFS_PER_ELEMENT, 1) * np.eye(DOFS_PER_ELEMENT)
+
+
+def _from_first_node(values: Floats) -> Floats:
+    """Values (elements, nodes, k) less those at the first node. Their slopes are the same, with less round-off."""
+    return values - values[:, :1]

@@ -1,11 +1,14 @@
-"""The energy of a section per length of axis, and its first two derivatives by the section's strains.
+"""The energy of a cross-section per length of axis, and its first two derivatives by the cross-section's strains.
 
-A point of a wall lies at x = r + Λ P, with P = (0, y, z) + ψ d + W y z e1. In the section's own axes the wall's
-tangents are a1 = Γ + K × P + P' along the girder and a2 = ∂P/∂s across it; A1, A2 before loading, and j = |A1 × A2|.
+A point of a wall lies at x = r + Λ P, with P = (0, y, z) + ψ d + W y z e1. In the local axes Λ, the wall's tangents
+are a1 = Γ + K × P + P′ along the girder and a2 = ∂P/∂s across it. They are A1 and A2 before loading, and
+j = |A1 × A2|. The wall's stretch and shear, and their energy, are
 
-    ε = (a1·a1 / A1·A1 - 1) / 2        γ = [a1·a2 - (1 + 2ε) A1·A2] / j        U = ∮ (E ε² + G γ²) t j ds / 2
+    ε = (a1·a1 / A1·A1 − 1) / 2        γ = [a1·a2 − (1 + 2ε) A1·A2] / j        U = ∮ (E ε² + G γ²) t j ds / 2
 
-Array axes: element, station, point on the walls, then components.
+The walls' bending and twisting as plates add a constant stiffness, from walls.py.
+
+Array axes: element, Gauss point along it, wall point, then components.
 """
 
 from dataclasses import dataclass
@@ -13,108 +16,146 @@ from dataclasses import dataclass
 import numpy as np
 
 from thinwall.arrays import Floats, dot, length
-from thinwall.elements.box_beam.walls import ALONG, PER_WALL, PSI, SHARE, WALL, Walls
+from thinwall.elements.box_beam.layout import (
+    ALONG,
+    AMPLITUDE_SLOPES,
+    AMPLITUDES,
+    AXIS_STRAINS,
+    CURVATURES,
+    STRAIN_COUNT,
+    WALL_COUNT,
+    WALL_OF_POINT,
+    WEIGHT_OF_POINT,
+)
+from thinwall.elements.box_beam.walls import Walls
 from thinwall.linalg.rotations import skew
 
-_MEANS = (np.arange(4)[:, None] == WALL) * SHARE  # from the integration points to each wall's mean
-# A section's stress state is one vector: its ten resultants, N11 at the integration points, each wall's mean N12.
-RESULTANTS, STRETCHING, FLOWS = slice(0, 10), slice(10, 10 + 4 * PER_WALL), slice(10 + 4 * PER_WALL, None)
+_A2 = ALONG[WALL_OF_POINT]
+# (walls, wall points): from values at the wall points to each wall's mean.
+_WALL_MEANS = np.where(np.arange(WALL_COUNT)[:, None] == WALL_OF_POINT, WEIGHT_OF_POINT, 0.0)
 
 
 @dataclass(frozen=True)
 class Stresses:
-    """Each with a last axis of columns."""
+    """The stresses of some cross-sections. A last axis of columns holds one state, or one for each unit strain."""
 
-    stretching: Floats  # N11 at the integration points
-    shearing: Floats  # N12 there
-    resultants: Floats
+    N11: Floats  # (elements, Gauss points, wall points, columns)
+    N12: Floats  # likewise
+    resultants: Floats  # (elements, Gauss points, strains, columns)
 
     def __add__(self, other: "Stresses") -> "Stresses":
-        return Stresses(
-            self.stretching + other.stretching, self.shearing + other.shearing, self.resultants + other.resultants
-        )
+        return Stresses(self.N11 + other.N11, self.N12 + other.N12, self.resultants + other.resultants)
 
     def state(self) -> Floats:
-        return np.concatenate([self.resultants, self.stretching, _MEANS @ self.shearing], axis=-2)
+        """The stress states (elements, Gauss points, state, columns), as layout.py orders them."""
+        return np.concatenate([self.resultants, self.N11, _WALL_MEANS @ self.N12], axis=-2)
 
 
-class Law:
-    """The sections at some stations, where the axis has the initial curvatures K (elements, stations, 3)."""
+class SectionLaw:
+    """The unloaded cross-sections of some elements, where the axis has the curvatures K (elements, Gauss points, 3)."""
 
     def __init__(self, walls: Walls, curvatures: Floats) -> None:
-        points = walls.points()
-        self.points, self.modes, self.slopes = points[:, None], walls.modes(points)[:, None], walls.slopes()[:, None]
-        self.turning = skew(curvatures)
-        self.A1 = np.array([1.0, 0, 0]) + self.points @ self.turning.swapaxes(-1, -2)
-        self.square, self.oblique = dot(self.A1, self.A1), dot(self.A1, ALONG[WALL])
-        self.j = length(np.cross(self.A1, ALONG[WALL]))
-        self.areas = walls.lengths[:, None] * self.j
-        thickness = walls.thickness[:, None, WALL, None]
-        self.Et, self.Gt = (walls.moduli[:, index, None, None, None] * thickness for index in (0, 1))
-        self.plate = walls.plate[:, None]
-        self.restraint = walls.restraint[:, None] if walls.restraint.any() else None
+        offsets = walls.wall_points()
+        self.offsets = offsets[:, None]
+        self.modes = walls.modes(offsets)[:, None]
+        self.mode_slopes = walls.mode_slopes()[:, None]
+
+        self.skew_K = skew(curvatures)
+        self.A1 = np.array([1.0, 0, 0]) + self.offsets @ self.skew_K.swapaxes(-1, -2)
+        self.A11 = dot(self.A1, self.A1)
+        self.A12 = dot(self.A1, _A2)  # not zero in a pre-twisted girder
+        self.j = length(np.cross(self.A1, _A2))
+        self.areas = walls.point_lengths[:, None] * self.j  # j ds: of wall, per length of axis
+
+        thickness = walls.thickness[:, None, WALL_OF_POINT, None]
+        self.Et = walls.E[:, None, None, None] * thickness
+        self.Gt = walls.G[:, None, None, None] * thickness
+        self.plate_stiffness = walls.plate_stiffness[:, None]
+        self.shear_penalty = walls.shear_penalty[:, None] if walls.shear_penalty.any() else None
 
 
-class Strained:
-    """Sections with given strains (elements, stations, 10)."""
+class StrainedSections:
+    """Cross-sections with given strains (elements, Gauss points, strains).
 
-    def __init__(self, law: Law, strains: Floats) -> None:
-        self.law, self.strains = law, strains
-        amplitudes, rates = strains[:, :, None, PSI : PSI + 2], strains[:, :, None, PSI + 2 :]
-        shift, bending = dot(law.modes, amplitudes[..., None, :]), skew(strains[..., 3:6])
-        turning = law.turning + bending
+    A name that starts with `d_` is a derivative by those strains, along its last axis.
+    """
+
+    def __init__(self, law: SectionLaw, strains: Floats) -> None:
+        self._law = law
+        self._strains = strains
+        amplitudes = strains[:, :, None, None, AMPLITUDES]
+        amplitude_slopes = strains[:, :, None, None, AMPLITUDE_SLOPES]
+        change_P = dot(law.modes, amplitudes)
+        change_skew_K = skew(strains[..., CURVATURES])
+        skew_K = law.skew_K + change_skew_K
+
         # The changes are formed first, so that small strains lose no digits.
-        d1 = strains[:, :, None, :3] + law.points @ bending.swapaxes(-1, -2) + shift @ turning.swapaxes(-1, -2)
-        d1 += dot(law.modes, rates[..., None, :])
-        d2 = dot(law.slopes, amplitudes[..., None, :])
-        self.a1, self.a2 = law.A1 + d1, ALONG[WALL] + d2
-        self.stretch = dot(law.A1 + d1 / 2, d1) / law.square
-        self.shear = (dot(law.A1, d2) + dot(d1, self.a2) - 2 * self.stretch * law.oblique) / law.j
-        self.da1 = np.empty((*d1.shape, 10))
-        self.da1[..., :3], self.da1[..., 3:6] = np.eye(3), -skew(law.points + shift)
-        self.da1[..., PSI : PSI + 2], self.da1[..., PSI + 2 :] = turning[:, :, None] @ law.modes, law.modes
-        self.dstretch = _along(self.a1, self.da1) / law.square[..., None]
-        self.dshear = _along(self.a2, self.da1) - 2 * self.dstretch * law.oblique[..., None]
-        self.dshear[..., PSI : PSI + 2] += _along(self.a1, law.slopes)
-        self.dshear /= law.j[..., None]
+        change_a1 = strains[:, :, None, AXIS_STRAINS] + law.offsets @ change_skew_K.swapaxes(-1, -2)
+        change_a1 += change_P @ skew_K.swapaxes(-1, -2)
+        change_a1 += dot(law.modes, amplitude_slopes)
+        change_a2 = dot(law.mode_slopes, amplitudes)
+        self._a1 = law.A1 + change_a1
+        self._a2 = _A2 + change_a2
+        self._stretch = dot(law.A1 + change_a1 / 2, change_a1) / law.A11
+        self._shear = (dot(law.A1, change_a2) + dot(change_a1, self._a2) - 2 * self._stretch * law.A12) / law.j
 
-    def _stresses(self, stretch: Floats, shear: Floats, strains: Floats) -> Stresses:
-        law, areas = self.law, self.law.areas[..., None]
-        stretching, shearing = law.Et * stretch, law.Gt * shear
-        if law.restraint is not None:
-            shearing = shearing + _MEANS.T @ (law.restraint @ (_MEANS @ shear)) / areas
-        in_walls = self.dstretch.swapaxes(2, 3) @ (areas * stretching) + self.dshear.swapaxes(2, 3) @ (areas * shearing)
-        return Stresses(stretching, shearing, in_walls + law.plate @ strains)
+        self._d_a1 = np.empty((*change_a1.shape, STRAIN_COUNT))
+        self._d_a1[..., AXIS_STRAINS] = np.eye(3)
+        self._d_a1[..., CURVATURES] = -skew(law.offsets + change_P)
+        self._d_a1[..., AMPLITUDES] = skew_K[:, :, None] @ law.modes
+        self._d_a1[..., AMPLITUDE_SLOPES] = law.modes
+        self._d_stretch = _vector_times_matrix(self._a1, self._d_a1) / law.A11[..., None]
+        self._d_shear = _vector_times_matrix(self._a2, self._d_a1) - 2 * self._d_stretch * law.A12[..., None]
+        self._d_shear[..., AMPLITUDES] += _vector_times_matrix(self._a1, law.mode_slopes)  # a2 depends on these alone
+        self._d_shear /= law.j[..., None]
 
     def stresses(self) -> Stresses:
-        return self._stresses(self.stretch[..., None], self.shear[..., None], self.strains[..., None])
+        """The present stresses, in one column."""
+        return self._stresses(self._stretch[..., None], self._shear[..., None], self._strains[..., None])
 
-    def stresses_of(self, more: Floats) -> Stresses:
-        """The stresses that small further strains (elements, stations, 10) add."""
-        more = more[..., None]
-        return self._stresses(self.dstretch @ more, self.dshear @ more, more)
+    def stress_change(self, strain_change: Floats) -> Stresses:
+        """The stresses, in one column, that small further strains (elements, Gauss points, strains) add."""
+        column = strain_change[..., None]
+        return self._stresses(self._d_stretch @ column, self._d_shear @ column, column)
 
-    def rates(self) -> Stresses:
-        """The stresses of ten unit strains more. Their resultants are the material stiffness."""
-        return self._stresses(self.dstretch, self.dshear, np.eye(10))
+    def unit_stresses(self) -> Stresses:
+        """The stresses that each unit strain adds, a column for each. Their resultants are the material stiffness."""
+        return self._stresses(self._d_stretch, self._d_shear, np.eye(STRAIN_COUNT))
 
-    def moduli(self, stresses: Stresses) -> Floats:
-        """(elements, stations, 10, 10): the energy's second derivative."""
-        return self.rates().resultants + self.stress_stiffness(stresses)
+    def _stresses(self, stretch: Floats, shear: Floats, strains: Floats) -> Stresses:
+        """Hooke's law for columns of ε, γ and the strains that cause them. Resultants are ∮ (N11 ∂ε + N12 ∂γ) j ds."""
+        law = self._law
+        areas = law.areas[..., None]
+        N11 = law.Et * stretch
+        N12 = law.Gt * shear
+        if law.shear_penalty is not None:
+            N12 = N12 + _WALL_MEANS.T @ (law.shear_penalty @ (_WALL_MEANS @ shear)) / areas
+        of_N11 = self._d_stretch.swapaxes(2, 3) @ (areas * N11)
+        of_N12 = self._d_shear.swapaxes(2, 3) @ (areas * N12)
+        return Stresses(N11, N12, of_N11 + of_N12 + law.plate_stiffness @ strains)
 
-    def stress_stiffness(self, stresses: Stresses) -> Floats:
-        """∮ (N11 ∂²ε + N12 ∂²γ) j ds."""
-        law, stretching, shearing = self.law, stresses.stretching[..., 0], stresses.shearing[..., 0]
-        mixed = (shearing * law.areas / law.j)[..., None]
-        pure = ((stretching * law.areas - 2 * mixed[..., 0] * law.oblique) / law.square)[..., None]
-        flat = self.da1.reshape(*self.da1.shape[:2], -1, 10).swapaxes(2, 3)
-        right = pure[..., None] / 2 * self.da1
-        right[..., PSI : PSI + 2] += mixed[..., None] * law.slopes
-        half = flat @ right.reshape(*flat.shape[:2], -1, 10)
-        # a1 holds the product K × (ψ d + W y z e1).
-        half[..., 3:6, PSI : PSI + 2] -= (skew(pure * self.a1 + mixed * self.a2) @ law.modes).sum(axis=2)
+    def tangent(self, stresses: Stresses) -> Floats:
+        """The energy's second derivative (elements, Gauss points, strains, strains), under given stresses."""
+        return self.unit_stresses().resultants + self.geometric_stiffness(stresses)
+
+    def geometric_stiffness(self, stresses: Stresses) -> Floats:
+        """The stresses' part of `tangent`, ∮ (N11 ∂²ε + N12 ∂²γ) j ds.
+
+        This is the second derivative of Σ (w11 a1·a1 / 2 + w12 a1·a2) over the wall points, with constant weights w.
+        One half is formed, and its transpose added.
+        """
+        law = self._law
+        w12 = stresses.N12[..., 0] * law.areas / law.j
+        w11 = (stresses.N11[..., 0] * law.areas - 2 * w12 * law.A12) / law.A11
+        weighted = w11[..., None, None] / 2 * self._d_a1
+        weighted[..., AMPLITUDES] += w12[..., None, None] * law.mode_slopes
+        flat_shape = (*self._d_a1.shape[:2], -1, STRAIN_COUNT)  # one product sums over wall points and components
+        half = self._d_a1.reshape(flat_shape).swapaxes(2, 3) @ weighted.reshape(flat_shape)
+        # a1 has a second derivative of its own, since it holds the product K × (ψ d + W y z e1).
+        force_on_a1 = w11[..., None] * self._a1 + w12[..., None] * self._a2
+        half[..., CURVATURES, AMPLITUDES] -= (skew(force_on_a1) @ law.modes).sum(axis=2)
         return half + half.swapaxes(2, 3)
 
 
-def _along(vectors: Floats, matrices: Floats) -> Floats:
+def _vector_times_matrix(vectors: Floats, matrices: Floats) -> Floats:
     return (vectors[..., None, :] @ matrices)[..., 0, :]

@@ -1,42 +1,100 @@
-"""The unknowns of the elements. Mesh nodes share ux..rz with other families; ψ and W run on only where walls do."""
+"""The DOFs of the elements. Mesh nodes share ux..rz with other families; ψ and W run on only where the walls do.
+
+An *element end* is numbered 2 × element at the element's first node, and one more at its last.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints
+from thinwall.arrays import Floats, Ints, Mask, Sparse
 from thinwall.elements.box_beam.axis import Axis
 from thinwall.elements.box_beam.division import Division
-from thinwall.elements.box_beam.element import NODES, PER_NODE
+from thinwall.elements.box_beam.layout import (
+    DOFS_PER_ELEMENT,
+    DOFS_PER_NODE,
+    MOTION,
+    NODES_PER_ELEMENT,
+    SECTION_MODES,
+)
+from thinwall.elements.protocol.operators import assemble
+
+_NODE_STRIDE = NODES_PER_ELEMENT - 1  # from an element's first node to its last, which is the next one's first
+_END_NODES = slice(None, None, _NODE_STRIDE)
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
 class Numbering:
-    columns: Ints  # (elements, 4, 8)
-    signs: Floats  # (elements, 4, 8): an element's own value is its sign times the unknown
-    components: Ints  # (unknowns,), as Part has them
-    beyond: Ints  # (elements, 2): the flat end, 2 element + side, that plainly continues each end; or -1
+    """The map between the part's DOFs and those of its elements."""
+
+    dofs: Ints  # (elements, element DOFs)
+    signs: Floats  # (elements, element DOFs): an element's own value is its sign times the part's
+    components: Ints  # (DOFs,), as `SharesNodalDofs.dof_components`
+
+    @property
+    def dof_count(self) -> int:
+        return len(self.components)
+
+    @property
+    def node_dofs(self) -> Ints:
+        """`dofs` as (elements, nodes, 8)."""
+        return self.dofs.reshape(-1, NODES_PER_ELEMENT, DOFS_PER_NODE)
+
+    def nodal_values(self, dof_values: Floats) -> Floats:
+        """The elements' own values (elements, nodes, 8), from the part's."""
+        return (dof_values[self.dofs] * self.signs).reshape(-1, NODES_PER_ELEMENT, DOFS_PER_NODE)
+
+    def assemble_vector(self, vectors: Floats, elements: Ints | slice = _ALL) -> Floats:
+        """The sum (DOFs,) of one vector for each of some elements."""
+        return np.bincount(self.dofs[elements].ravel(), (vectors * self.signs[elements]).ravel(), self.dof_count)
+
+    def assemble_matrix(self, matrices: Floats, elements: Ints | slice = _ALL) -> Sparse:
+        """The sum (DOFs, DOFs) of one matrix for each of some elements."""
+        signs = self.signs[elements]
+        return assemble(matrices * signs[:, :, None] * signs[:, None], self.dofs[elements], self.dof_count)
 
 
-def number(axis: Axis, division: Division) -> Numbering:
-    count, pieces = len(division.pieces), division.pieces
-    at_node = division.spans == [0, 1]
-    piece_end = 2 * pieces[:, None] + [0, 1]
-    element_end = np.empty(len(axis.linked), int)
-    element_end[piece_end[at_node]] = np.flatnonzero(at_node)
-    # Labels: the nodes within the pieces in order, then one for each end of a piece or for each mesh node.
-    inner = 3 * np.arange(count)[:, None] + np.arange(len(NODES))
-    leader = np.where(
-        axis.linked >= 0, np.minimum(np.arange(len(axis.linked)), axis.linked), np.arange(len(axis.linked))
-    )
-    moving, distorting = inner.copy(), inner.copy()
-    moving[:, ::3] = np.where(at_node, 3 * count + 1 + axis.ends[pieces], inner[:, ::3])
-    distorting[:, ::3] = np.where(at_node, 3 * count + 1 + leader[piece_end], inner[:, ::3])
-    labels = PER_NODE * np.stack([moving] * 6 + [distorting] * 2, axis=-1) + np.arange(PER_NODE)
-    used, columns = np.unique(labels, return_inverse=True)
-    signs = np.ones(labels.shape)
-    signs[:, ::3, 6:] = np.where((at_node & (leader[piece_end] != piece_end))[..., None], axis.signs[piece_end], 1)
-    shared = (used // PER_NODE > 3 * count) & (used % PER_NODE < 6)
-    across = np.where(axis.plain[piece_end], element_end[axis.linked[piece_end]], -1)
-    beyond = np.where(at_node, across, 2 * np.arange(count)[:, None] + [-1, 2])
-    return Numbering(columns.reshape(labels.shape), signs, np.where(shared, used % PER_NODE, -1), beyond)
+def number_dofs(axis: Axis, division: Division) -> Numbering:
+    """Number the DOFs, by giving each a label that is equal wherever elements share it.
+
+    The nodes within the pieces are labelled in order. After them come labels for the ends of pieces: one for each mesh
+    node in ux..rz, and one for each link or open end in ψ and W.
+    """
+    element_count = len(division.pieces)
+    piece_ends, at_piece_end = _piece_ends(division)
+    # Of two linked ends, the lower leads: the DOFs are its ψ and W.
+    partners = axis.links.partner[piece_ends]
+    leaders = np.where(partners >= 0, np.minimum(piece_ends, partners), piece_ends)
+
+    inner_labels = _NODE_STRIDE * np.arange(element_count)[:, None] + np.arange(NODES_PER_ELEMENT)
+    first_end_label = _NODE_STRIDE * element_count + 1
+    node_labels = np.repeat(inner_labels[..., None], DOFS_PER_NODE, axis=-1)
+    end_labels = node_labels[:, _END_NODES]  # a view
+    end_labels[at_piece_end, MOTION] = first_end_label + axis.end_nodes[division.pieces][at_piece_end, None]
+    end_labels[at_piece_end, SECTION_MODES] = first_end_label + leaders[at_piece_end, None]
+    labels, dofs = np.unique(DOFS_PER_NODE * node_labels + np.arange(DOFS_PER_NODE), return_inverse=True)
+
+    signs = np.ones(node_labels.shape)
+    follows = at_piece_end & (leaders != piece_ends)
+    signs[:, _END_NODES, SECTION_MODES] = np.where(follows[..., None], axis.links.mode_signs[piece_ends], 1)
+
+    node_label, component = np.divmod(labels, DOFS_PER_NODE)
+    is_shared = (node_label >= first_end_label) & (component < MOTION.stop)
+    shape = (element_count, DOFS_PER_ELEMENT)
+    return Numbering(dofs.reshape(shape), signs.reshape(shape), np.where(is_shared, component, -1))
+
+
+def neighbouring_ends(axis: Axis, division: Division) -> Ints:
+    """(elements, 2): the element end that continues each element end with no seam, or -1."""
+    piece_ends, at_piece_end = _piece_ends(division)
+    element_end_of = np.empty(len(axis.links.partner), int)  # for each piece end
+    element_end_of[piece_ends[at_piece_end]] = np.flatnonzero(at_piece_end)
+    across_node = np.where(axis.links.seamless[piece_ends], element_end_of[axis.links.partner[piece_ends]], -1)
+    within_piece = 2 * np.arange(len(division.pieces))[:, None] + [-1, 2]
+    return np.where(at_piece_end, across_node, within_piece)
+
+
+def _piece_ends(division: Division) -> tuple[Ints, Mask]:
+    """Two arrays (elements, 2): the ends of each element's piece, and whether the element's ends are at those."""
+    return 2 * division.pieces[:, None] + [0, 1], division.spans == [0, 1]

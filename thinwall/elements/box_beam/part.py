@@ -1,63 +1,42 @@
 """All of a model's box beams, as one part."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Sparse, gauss, length, runs
-from thinwall.elements.box_beam import limits, stresses
-from thinwall.elements.box_beam.axis import Axis
+from thinwall.arrays import Floats, Ints, Sparse, runs
+from thinwall.elements.box_beam import limits, operators, search, stresses
+from thinwall.elements.box_beam.axis import Axis, is_on_wall, offsets_of
 from thinwall.elements.box_beam.division import divide
-from thinwall.elements.box_beam.element import NODES, PER_NODE, STATIONS, WIDTH, Deformation, Elements, lagrange
-from thinwall.elements.box_beam.ends import BoxEnd
-from thinwall.elements.box_beam.law import RESULTANTS, Law, Strained
-from thinwall.elements.box_beam.numbering import number
+from thinwall.elements.box_beam.drawing import draw_walls
+from thinwall.elements.box_beam.ends import BoxEnd, open_ends
+from thinwall.elements.box_beam.girders import Girders
+from thinwall.elements.box_beam.layout import DOFS_PER_NODE, MOTION, NODES_PER_ELEMENT
+from thinwall.elements.box_beam.loads import BoxParticular, free_section_strains
+from thinwall.elements.box_beam.mass import mass_matrix
 from thinwall.elements.box_beam.section import BoxBeam
-from thinwall.elements.box_beam.walls import WALL, Walls
+from thinwall.elements.box_beam.shapes import NODES
+from thinwall.elements.box_beam.walls import Walls
 from thinwall.elements.common.chains import chord_sag
-from thinwall.elements.common.nodal import ChunkedOperator, rigid_link
+from thinwall.elements.common.nodal import ChunkedOperator
 from thinwall.elements.protocol.capabilities import HasGeometricStiffness, HasMass, SharesNodalDofs, TakesFreeStrain
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.hollow import HollowPart
 from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
 from thinwall.elements.protocol.locate import Projections
 from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
-from thinwall.elements.protocol.operators import LocalOperator, Operator, assemble
+from thinwall.elements.protocol.operators import Operator
 from thinwall.elements.protocol.part import reach_of
 from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 from thinwall.model.frames import rigid_field
 
-_DRAWN = (2, 6)  # pieces along an element, and across a wall
-
-
-@dataclass(frozen=True)
-class Stations:
-    """Places, as the elements see them."""
-
-    elements: Ints
-    shares: Floats
-    shapes: Floats  # (places, 4)
-    axes: Floats  # (places, 3, 3)
-    offsets: Floats  # (places, 3): (0, y, z)
-    walls: Walls
-
-    @property
-    def arms(self) -> Floats:
-        return (self.offsets[:, None] @ self.axes)[:, 0]
-
-    @property
-    def modes(self) -> Floats:
-        """(places, 3, 2): the global motion for a unit ψ and a unit W."""
-        return self.axes.swapaxes(1, 2) @ self.walls.modes(self.offsets[:, None])[:, 0]
-
-    def spread(self, values: Floats) -> Floats:
-        """Rows (places, k, 8) on the section's unknowns, as rows (places, k, 32) on its element's."""
-        return (self.shapes[:, None, :, None] * values[:, :, None]).reshape(*values.shape[:2], WIDTH)
+_PIECE_END_OF_NODE = [0, 0, 1, 1]  # for each node of an element, the end of its piece whose mesh node it goes with
 
 
 class BoxPart(HollowPart, SharesNodalDofs, HasMass, HasGeometricStiffness, TakesFreeStrain, NonlinearPart):
+    """The box-beam cells. A cell point's natural coordinates are ξ along its cell, and y and z in the cross-section."""
+
     dim = 1
     fields = stresses.FIELDS
     sections: list[BoxBeam]
@@ -65,245 +44,146 @@ class BoxPart(HollowPart, SharesNodalDofs, HasMass, HasGeometricStiffness, Takes
     def __init__(self, context: Context) -> None:
         cells = context.cells_of("box-beam").cells[1]
         super().__init__(context.mesh, cells, *context.sections_of(1, cells))
-        self.notes = context.notes
-        self.axis = axis = Axis(context, cells, self.sections, self.section_of)
-        limits.check_shape(axis, context, self.reach)
-        self.division = division = divide(axis, context, self.reach)
-        pieces, stations = division.pieces[:, None], division.at(STATIONS)
-        self.elements = Elements(axis.at(pieces, division.at(NODES))[0], axis.frames(pieces, stations))
-        self.walls = axis.walls[axis.section[division.pieces]]
-        self.curvatures = axis.curvatures(pieces, stations)
-        self.law = Law(self.walls, self.curvatures)
-        numbering = number(axis, division)
-        self.dof_components, self.dof_count, self._beyond = (
-            numbering.components,
-            len(numbering.components),
-            numbering.beyond,
-        )
-        self.columns, self.signs = numbering.columns.reshape(-1, WIDTH), numbering.signs.reshape(-1, WIDTH)
-        self.dof_positions, self.dof_nodes = np.empty((self.dof_count, 3)), np.empty(self.dof_count, int)
-        self.dof_positions[numbering.columns] = self.elements.nodes[:, :, None]
-        self.dof_nodes[numbering.columns] = axis.ends[division.pieces][:, [0, 0, 1, 1], None]
-        self.description = f"{len(cells)} box-beam cell{'s' * (len(cells) > 1)}, as {len(pieces)} cubic elements"
+        self._notes = context.notes
+        self.axis = Axis(context, cells, self.sections, self.section_of)
+        limits.check_shape(self.axis, context, self.reach)
+        self.girders = girders = Girders(self.axis, divide(self.axis, context, self.reach))
+
+        numbering = girders.numbering
+        self.dof_count = numbering.dof_count
+        self.dof_components = numbering.components
+        self.dof_positions = np.empty((self.dof_count, 3))
+        self.dof_positions[numbering.node_dofs] = girders.elements.nodes[:, :, None]
+        self.dof_nodes = np.empty(self.dof_count, int)
+        self.dof_nodes[numbering.node_dofs] = self.axis.end_nodes[girders.division.pieces][:, _PIECE_END_OF_NODE, None]
+
+        noun = "cells" if len(cells) > 1 else "cell"
+        self.description = f"{len(cells)} box-beam {noun}, as {girders.element_count} cubic elements"
+
+    # Geometry
 
     @cached_property
     def reach(self) -> Floats:
+        """By the thickness of the walls, since the inside of the box is empty."""
         thickness = self.axis.walls.thickness.max(axis=1)[self.section_of]
         return reach_of(self, thickness)
 
     def sag(self) -> Floats:
-        return np.maximum.reduceat(chord_sag(self.mesh.points, self.axis.lines.ends), self.axis.lines.first)
+        of_pieces = chord_sag(self.mesh.points, self.axis.lines.ends)
+        return np.maximum.reduceat(of_pieces, self.axis.lines.first)
 
-    def locate(self, points: Floats, rows: Ints) -> Projections:
-        return self.axis.locate(points, rows, self.reach)
-
-    def stations(self, cell_points: CellPoints) -> Stations:
-        pieces, t = self.axis.find(cell_points)
-        elements, shares = self.division.find(pieces, t)
-        offsets, walls = cell_points.natural * [0, 1, 1], self.axis.walls[self.axis.section[pieces]]
-        return Stations(elements, shares, lagrange(NODES, shares), self.axis.frames(pieces, t), offsets, walls)
+    def locate(self, points: Floats, local_cells: Ints) -> Projections:
+        return search.locate(self.axis, points, local_cells, self.reach)
 
     def geometry(self, cell_points: CellPoints) -> Geometry:
-        pieces, t = self.axis.find(cell_points)
-        (points, rates), axes = self.axis.at(pieces, t), self.axis.frames(pieces, t)
-        rates = (
-            rates
-            * (np.where(self.axis.forward[pieces], 1, -1) * self.axis.lines.counts[cell_points.local_cells])[:, None]
-        )
-        return Geometry(points + (cell_points.natural[:, None, 1:] @ axes[:, 1:])[:, 0], rates[:, None], axes)
+        """The tangents are those of the axis, for a point on a wall too."""
+        axis = self.axis
+        pieces, t = axis.find(cell_points)
+        centres, tangents = axis.evaluate(pieces, t)
+        axes = axis.local_axes(pieces, t)
+        arms = (cell_points.natural[:, None, 1:] @ axes[:, 1:])[:, 0]
+        dt_dxi = np.where(axis.forward[pieces], 1, -1) * axis.lines.counts[cell_points.local_cells]
+        return Geometry(centres + arms, (tangents * dt_dxi[:, None])[:, None], axes)
 
-    def values(self, unknowns: Floats) -> Floats:
-        """(elements, 4, 8)."""
-        return (unknowns[self.columns] * self.signs).reshape(-1, len(NODES), PER_NODE)
+    def thickness(self, cell_points: CellPoints) -> Floats:
+        return self._walls_at(cell_points).thickness_at(offsets_of(cell_points))
 
-    def gathered(self, vectors: Floats, elements: Ints | slice = slice(None)) -> Floats:
-        return np.bincount(self.columns[elements].ravel(), (vectors * self.signs[elements]).ravel(), self.dof_count)
+    def _walls_at(self, cell_points: CellPoints) -> Walls:
+        return self.axis.walls[self.section_of[cell_points.local_cells]]
 
-    def assembled(self, matrices: Floats, elements: Ints | slice = slice(None)) -> Sparse:
-        signs = self.signs[elements]
-        return assemble(matrices * signs[:, :, None] * signs[:, None], self.columns[elements], self.dof_count)
+    def subcells(self, local_cells: Ints) -> Subcells:
+        """One for each element."""
+        cell_index, end_xi = self._xi_in_elements(local_cells, np.array([0.0, 1.0]))
+        count = len(cell_index)
+        low = np.column_stack([end_xi.min(axis=1), np.zeros(count)])
+        high = np.column_stack([end_xi.max(axis=1), np.ones(count)])
+        return Subcells(local_cells[cell_index], low, high, np.ones(count, int), (NODES_PER_ELEMENT, NODES_PER_ELEMENT))
 
-    @cached_property
-    def rest(self) -> Deformation:
-        return Deformation.at_rest(self.elements)
+    def side_support_points(self, local_cells: Ints, sides: Ints) -> tuple[Ints, Floats]:
+        """The nodes of the elements."""
+        cell_index, node_xi = self._xi_in_elements(local_cells, NODES)
+        return np.repeat(cell_index, NODES_PER_ELEMENT), node_xi.ravel()
 
-    @cached_property
-    def unstrained(self) -> Strained:
-        return Strained(self.law, self.rest.strains)
+    def _xi_in_elements(self, local_cells: Ints, fractions: Floats) -> tuple[Ints, Floats]:
+        """For each element of some cells: its cell's index in `local_cells`, and ξ at some fractions of the element."""
+        division = self.girders.division
+        cell_points = self.axis.cell_points(division.pieces[:, None], division.t_at(fractions))
+        xi = cell_points.natural[:, 0].reshape(-1, len(fractions))
+        cell_of_element = self.axis.lines.local_cells[division.pieces]  # rising
+        first_elements = np.searchsorted(cell_of_element, local_cells)
+        element_counts = np.searchsorted(cell_of_element, local_cells, "right") - first_elements
+        cell_index, index_in_cell = runs(element_counts)
+        return cell_index, xi[first_elements[cell_index] + index_in_cell]
 
-    @cached_property
-    def moduli(self) -> Floats:
-        """(elements, 3, state, 10): the sections' stress states for unit strains."""
-        return self.unstrained.rates().state()
+    def drawing(self) -> Drawing:
+        return draw_walls(self.girders)
+
+    def open_ends(self) -> Iterator[BoxEnd]:
+        return open_ends(self.girders)
+
+    # Matrices
 
     def stiffness(self) -> Sparse:
-        return self.assembled(self.rest.stiffness(self.moduli[:, :, RESULTANTS]))
+        girders = self.girders
+        return girders.numbering.assemble_matrix(girders.rest.stiffness(girders.D))
 
     def mass(self) -> Sparse:
-        shares, weights = gauss(len(NODES))
-        pieces, t = self.division.pieces[:, None], self.division.at(shares)
-        law, points = Law(self.walls, self.axis.curvatures(pieces, t)), self.walls.points()
-        motions = np.concatenate([rigid_link(points)[..., :3, :], self.walls.modes(points)], axis=-1)
-        densities = np.array([section.density() for section in self.sections])[self.axis.section[pieces]]
-        lengths = length(self.axis.at(pieces, t)[1]) * np.diff(self.division.spans) * weights
-        masses = (densities * lengths)[..., None] * law.areas * self.walls.thickness[:, None, WALL]
-        local = (masses @ (motions.swapaxes(2, 3) @ motions).reshape(*points.shape[:2], -1)).reshape(*t.shape, 8, 8)
-        turn = np.tile(np.eye(PER_NODE), (*t.shape, 1, 1))
-        turn[..., :3, :3] = turn[..., 3:6, 3:6] = self.axis.frames(pieces, t)
-        shapes = lagrange(NODES, shares)
-        matrices = np.einsum("qi,qj,eqab->eiajb", shapes, shapes, turn.swapaxes(2, 3) @ local @ turn, optimize=True)
-        return self.assembled(matrices.reshape(-1, WIDTH, WIDTH))
+        return mass_matrix(self.girders)
 
     def geometric_stiffness(self, state: State) -> Sparse:
-        from thinwall.elements.box_beam.wall_loads import WallLoads
+        """The stresses' share within the cross-sections and along the axis, less that of the forces on the walls."""
+        from thinwall.elements.box_beam.wall_loads import WallLoads  # linear statics does without it
 
-        effects = [(factor, effect) for factor, effect in state.particulars if isinstance(effect, Effect)]
-        strains = self.rest.strain_change(self.values(state.dof_values))
-        strains -= sum(factor * effect.free for factor, effect in effects)
-        stressed = self.unstrained.stresses_of(strains)
-        limits.note_local_buckling(self.walls, stressed.state()[..., 0], self.notes)
-        of_section = self.unstrained.stress_stiffness(stressed)
-        matrix = self.assembled(
-            self.rest.stiffness(of_section) + self.rest.stress_stiffness(stressed.resultants[..., 0])
-        )
-        loads = WallLoads(self, [(factor, effect.action) for factor, effect in effects if effect.action])
-        return matrix - loads.at(self.values(0 * state.dof_values), self.rest.turns)[1]()
+        girders = self.girders
+        particulars = [(factor, each) for factor, each in state.particulars if isinstance(each, BoxParticular)]
+        strains = girders.rest.strain_change(girders.numbering.nodal_values(state.dof_values))
+        strains -= sum(factor * particular.free_strains for factor, particular in particulars)
+        prestress = girders.unstrained.stress_change(strains)
+        limits.note_local_buckling(girders.walls, prestress.state()[..., 0], self._notes)
+
+        matrices = girders.rest.stiffness(girders.unstrained.geometric_stiffness(prestress))
+        matrices += girders.rest.geometric_stiffness(prestress.resultants[..., 0])
+        loads = [(factor, particular.wall_load) for factor, particular in particulars if particular.wall_load]
+        _, load_stiffness = WallLoads(girders, loads).derivatives(girders.rest.state)
+        return girders.numbering.assemble_matrix(matrices) - load_stiffness()
 
     def rigid_motions(self, centre: Floats) -> Floats:
         motions = np.zeros((self.dof_count, 6))
-        nodes = self.columns.reshape(-1, PER_NODE)[:, :6]
-        motions[nodes] = rigid_field(self.dof_positions[nodes[:, 0]], centre)
+        motion_dofs = self.girders.numbering.dofs.reshape(-1, DOFS_PER_NODE)[:, MOTION]
+        motions[motion_dofs] = rigid_field(self.dof_positions[motion_dofs[:, 0]], centre)
         return motions
 
-    def _operator(self, at: Stations, rows: Floats) -> LocalOperator:
-        return LocalOperator(at.spread(rows) * self.signs[at.elements, None], self.columns[at.elements], self.dof_count)
+    # Fields
 
     def motion(self, cell_points: CellPoints) -> Operator:
-        return ChunkedOperator(self._motion, cell_points, self.dof_count)
-
-    def _motion(self, cell_points: CellPoints) -> LocalOperator:
-        """The rotations are the whole section's, on a wall too."""
-        at, rows = self.stations(cell_points), np.zeros((len(cell_points), 6, PER_NODE))
-        rows[..., :6], rows[:, :3, 6:] = rigid_link(at.arms), at.modes
-        return self._operator(at, rows)
+        return ChunkedOperator(partial(operators.motion, self.girders), cell_points, self.dof_count)
 
     def section_mode(self, cell_points: CellPoints, name: str) -> Operator:
-        row = np.eye(PER_NODE)[6 + ("distortion", "warping").index(name)]
-        return self._operator(self.stations(cell_points), np.tile(row, (len(cell_points), 1, 1)))
+        return operators.section_mode(self.girders, cell_points, name)
 
     def resultants(self, cell_points: CellPoints) -> Operator:
-        return ChunkedOperator(self._resultants, cell_points, self.dof_count)
-
-    def _resultants(self, cell_points: CellPoints) -> LocalOperator:
-        at, moved = self.stations(cell_points), np.zeros((len(cell_points), len(stresses.OF_MOTION), PER_NODE))
-        moved[:, 0, 3:6], moved[:, 1, 6], moved[:, 2, 7] = at.axes[:, 0], 1, 1
-        moved[:, 3, 6] = stresses.transverse_moments(at.walls, at.offsets)
-        readers, columns = stresses.readers(at.walls, at.offsets), []
-        values: list[Floats] = []
-        for elements, weights in self.sides_of(at):
-            rates = np.zeros((len(cell_points), len(stresses.OF_STATE), WIDTH))
-            for station, used in enumerate(weights.T):
-                used, on = used[:, None, None], (elements, station)
-                rates += (used * readers) @ self.moduli[on] @ self.rest.rates[on]
-            values.append(np.hstack([rates, at.spread(moved) * (not values)]) * self.signs[elements, None])
-            columns.append(self.columns[elements])
-        return LocalOperator(np.concatenate(values, axis=2), np.hstack(columns), self.dof_count)
-
-    def sides_of(self, at: Stations) -> list[tuple[Ints, Floats]]:
-        """Elements, with weights (places, 3) on their stations. Between two elements a stress is the mean of both."""
-        other = np.where((at.shares == 0) | (at.shares == 1), self._beyond[at.elements, (at.shares == 1) * 1], -1)
-        share = np.where(other >= 0, 0.5, 0)[:, None]
-        sides = [(at.elements, (1 - share) * lagrange(STATIONS, at.shares))]
-        return [*sides, (other // 2, share * lagrange(STATIONS, other % 2.0))] if share.any() else sides
-
-    def read(self, at: Stations, states: Floats) -> Floats:
-        """(places, OF_STATE), from the stress states (elements, 3, state) at the stations."""
-        here = sum((weights[:, None] @ states[elements]) for elements, weights in self.sides_of(at))
-        return (here * stresses.readers(at.walls, at.offsets)).sum(axis=-1)
+        return ChunkedOperator(partial(operators.resultants, self.girders), cell_points, self.dof_count)
 
     def member_fields(self, cell_points: CellPoints, fields: dict[str, Floats]) -> dict[str, Floats]:
-        walls = self.axis.walls[self.section_of[cell_points.local_cells]]
-        return stresses.with_stresses(walls, cell_points.natural * [0, 1, 1], fields)
+        return stresses.with_stresses(self._walls_at(cell_points), offsets_of(cell_points), fields)
 
-    def thickness(self, cell_points: CellPoints) -> Floats:
-        return self.axis.walls[self.section_of[cell_points.local_cells]].thickness_at(cell_points.natural * [0, 1, 1])
+    # Loads
 
-    def load(self, action: PartLoad) -> LoadVector:
-        on_walls = action.cell_points.natural[:, 1:].any()
-        return LoadVector(
-            super().load(action).vector, Effect(self, 0 * self.rest.strains, action) if on_walls else None
-        )
+    def load(self, load: PartLoad) -> LoadVector:
+        """A load on the walls is remembered, for the geometric stiffness."""
+        vector = super().load(load).vector
+        if not is_on_wall(load.cell_points).any():
+            return LoadVector(vector)
+        return LoadVector(vector, BoxParticular(self.girders, np.zeros_like(self.girders.rest.strains), load))
 
-    def free_strains(self, heat: PartStrain) -> Floats:
-        """The section grows with the girder, so a uniform change stretches the axis and leaves its curvature alone."""
-        free = np.zeros((len(self.cells), 10))
-        np.add.at(free[:, 0], heat.local_cells, heat.strain)
-        np.add.at(free[:, 4], heat.local_cells, heat.curvature)
-        return np.repeat(free[self.axis.lines.local_cells[self.division.pieces], None], len(STATIONS), axis=1)
-
-    def free_strain_load(self, heat: PartStrain) -> LoadVector:
-        free = self.free_strains(heat)
-        resultants = (self.moduli[:, :, RESULTANTS] @ free[..., None])[..., 0]
-        return LoadVector(self.gathered(self.rest.forces(resultants)), Effect(self, free))
-
-    def _per_element(self, rows: Ints, shares: Floats) -> tuple[Ints, Floats]:
-        """For the elements of some cells: the index into `rows`, and ξ at `shares` of each."""
-        cell_points = self.axis.cell_points(self.division.pieces[:, None], self.division.at(shares))
-        own, xi = cell_points.local_cells[:: len(shares)], cell_points.natural[:, 0].reshape(-1, len(shares))
-        start = np.searchsorted(own, rows)
-        index, step = runs(np.searchsorted(own, rows, "right") - start)
-        return index, xi[start[index] + step]
-
-    def subcells(self, rows: Ints) -> Subcells:
-        index, ends = self._per_element(rows, np.array([0.0, 1.0]))
-        low, high = np.zeros((len(index), 2)), np.ones((len(index), 2))
-        low[:, 0], high[:, 0] = ends.min(axis=1), ends.max(axis=1)
-        return Subcells(rows[index], low, high, np.ones(len(index), int), (len(NODES), len(NODES)))
-
-    def side_support_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
-        index, along = self._per_element(rows, NODES)
-        return np.repeat(index, len(NODES)), along.ravel()
-
-    def drawing(self) -> Drawing:
-        """The four walls of every element. Points stop just short of its ends and corners, where stresses jump."""
-        (m, n), count = _DRAWN, len(self.columns)
-        wall, step = np.divmod(np.arange(4 * (n + 1)), n + 1)
-        inset = 2e-3 * self.walls.thickness.min(axis=1, keepdims=True) / self.walls.halves[:, wall]
-        ring = self.walls.points(wall[None], (2 * step / n - 1) * (1 - inset * (wall % 2)))
-        t = self.division.at(np.linspace(1e-7, 1 - 1e-7, m + 1))[..., None] + 0 * wall
-        cell_points = self.axis.cell_points(
-            self.division.pieces[:, None, None], t, np.repeat(ring[:, None], m + 1, axis=1)
-        )
-        first = np.arange(t.size).reshape(count, m + 1, -1)[:, :m, step < n].ravel()
-        return Drawing(cell_points, np.column_stack([first, first + 1, first + 1 + len(wall), first + len(wall)]))
-
-    def open_ends(self) -> Iterator[BoxEnd]:
-        for piece, side in zip(*np.divmod(np.flatnonzero(self.axis.linked < 0), 2)):
-            place = self.axis.cell_points(np.array([piece]), np.array([float(side)]))
-            at, node = self.stations(place), self.axis.ends[piece, side]
-            unknowns = self.columns[at.elements[0]].reshape(-1, PER_NODE)[-side]
-            yield BoxEnd(node, unknowns, self.mesh.points[node], at.axes[0], place, at.walls)
+    def free_strain_load(self, strain: PartStrain) -> LoadVector:
+        girders = self.girders
+        free_strains = free_section_strains(girders, [strain])
+        resultants = (girders.D @ free_strains[..., None])[..., 0]
+        vector = girders.numbering.assemble_vector(girders.rest.forces(resultants))
+        return LoadVector(vector, BoxParticular(girders, free_strains))
 
     def deformable(self, setting: PathSetting) -> Deformable:
-        from thinwall.elements.box_beam.deformable import deformable
+        from thinwall.elements.box_beam.deformable import deformable  # only the nonlinear analysis needs it
 
-        return deformable(self, setting)
-
-
-@dataclass(frozen=True)
-class Effect:
-    """What a load adds to the unknowns' own effect: the stress of free strains, or a force's height on a wall."""
-
-    part: BoxPart
-    free: Floats  # (elements, 3, 10)
-    action: PartLoad | None = None
-
-    def motion(self, cell_points: CellPoints) -> Floats:
-        return np.zeros((len(cell_points), 6))
-
-    def resultants(self, cell_points: CellPoints) -> Floats:
-        values = np.zeros((len(cell_points), len(stresses.FIELDS)))
-        if self.free.any():
-            states = -(self.part.moduli @ self.free[..., None])[..., 0]
-            values[:, : len(stresses.OF_STATE)] = self.part.read(self.part.stations(cell_points), states)
-        return values
+        return deformable(self, self.girders, setting)

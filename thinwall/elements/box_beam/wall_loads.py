@@ -1,55 +1,81 @@
-"""Forces on the walls. They keep their direction, and their arm turns and distorts with the section."""
+"""Forces on the walls. They keep their direction, and their arms rotate and distort with the cross-section.
+
+A force F at the arm p = Λ P(ψ, W) does the work F · R p, apart from its work on the axis's displacement, which is
+linear and is not here. That work depends on the DOFs through six variables at each force, z = (q, ψ, W), where q is
+the quaternion of R. As in element.py, G = ∂z/∂DOFs.
+"""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from thinwall.arrays import Floats, Sparse, dot
-from thinwall.elements.box_beam.element import NODES, PER_NODE, WIDTH, spin_diagonal
-from thinwall.elements.box_beam.quaternions import Turn, spin_rates
+from thinwall.elements.box_beam import quaternions
+from thinwall.elements.box_beam.axis import is_on_wall
+from thinwall.elements.box_beam.element import NodalState, spin_stiffness
+from thinwall.elements.box_beam.girders import Girders
+from thinwall.elements.box_beam.layout import (
+    DOFS_PER_ELEMENT,
+    DOFS_PER_NODE,
+    NODES_PER_ELEMENT,
+    ROTATION,
+    SECTION_MODES,
+)
 from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.points import CellPoints
 
-if TYPE_CHECKING:
-    from thinwall.elements.box_beam.part import BoxPart
+# The variables z.
+_VARIABLE_COUNT = 6
+_Q, _MODES = slice(0, 4), slice(4, 6)
 
 
 class WallLoads:
-    """The work F · R p of forces F at the arms p = Λ P(ψ, W). What they do on the axis's motion is not here."""
+    """Those forces of some loads, each given with its factor, that act on the walls."""
 
-    def __init__(self, part: "BoxPart", actions: Sequence[tuple[float, PartLoad]]) -> None:
-        self.part = part
-        cell_points = CellPoints.joined(
-            [CellPoints.at(np.zeros(0, int), 0.0), *(action.cell_points for _, action in actions)]
-        )
-        forces = np.concatenate([np.zeros((0, 3)), *(factor * action.forces[:, :3] for factor, action in actions)])
-        on_walls = cell_points.natural[:, 1:].any(axis=1)
-        self._at, self._forces = part.stations(cell_points[on_walls]), forces[on_walls]
-        self._arms, self._modes = self._at.arms, self._at.modes
+    def __init__(self, girders: Girders, loads: Sequence[tuple[float, PartLoad]]) -> None:
+        no_points = CellPoints.at(np.zeros(0, int), 0.0)
+        cell_points = CellPoints.joined([no_points, *(load.cell_points for _, load in loads)])
+        forces = np.concatenate([np.zeros((0, 3)), *(factor * load.forces[:, :3] for factor, load in loads)])
+        on_walls = is_on_wall(cell_points)
+        self._numbering = girders.numbering
+        self._forces = forces[on_walls]
+        self._points = girders.element_points(cell_points[on_walls])
+        self._arms = self._points.arms
+        self._modes = self._points.modes
 
-    def at(self, values: Floats, turns: Floats) -> tuple[Floats, Callable[[], Sparse]]:
-        """The work's first derivative, and a function for its second, in a state as `Deformation` takes it."""
-        part, forces, elements, shapes = self.part, self._forces, self._at.elements, self._at.shapes
+    def derivatives(self, state: NodalState) -> tuple[Floats, Callable[[], Sparse]]:
+        """The work's first derivative, which is a load vector, and a function for its second: the load stiffness."""
+        numbering = self._numbering
+        points = self._points
+        forces = self._forces
         if not len(forces):
-            return np.zeros(part.dof_count), lambda: sparse.csr_array((part.dof_count, part.dof_count))
-        turns, turn = turns[elements], Turn((shapes[:, None] @ turns[elements])[:, 0])
-        arms = self._arms + dot(self._modes, shapes[:, None] @ values[elements, :, 6:])
-        # The work depends on z = (q, ψ, W) at each force.
-        G: Floats = np.zeros((len(forces), 6, len(NODES), PER_NODE))
-        G[:, :4, :, 3:6], G[:, 4:, :, 6:] = spin_rates(turns).swapaxes(1, 2), np.eye(2)[:, None]
-        G = (G * shapes[:, None, :, None]).reshape(-1, 6, WIDTH)
-        rates = turn.back_rates(forces)
-        on_z = np.concatenate([arms[:, None] @ rates, turn.back(forces)[:, None] @ self._modes], axis=-1)
+            size = numbering.dof_count
+            return np.zeros(size), lambda: sparse.csr_array((size, size))
 
-        def second() -> Sparse:
-            H = np.zeros((len(forces), 6, 6))
-            H[:, 4:, :4] = self._modes.swapaxes(1, 2) @ rates
+        nodal_quaternions = state.quaternions[points.elements]
+        rotation = quaternions.Rotation(points.interpolate(state.quaternions))
+        amplitudes = points.interpolate(state.values[..., SECTION_MODES])
+        arms = self._arms + dot(self._modes, amplitudes[:, None])
+        force_by_q = rotation.unrotated_by_q(forces)  # the work is Rᵀ F · p
+        work_by_q = arms[:, None] @ force_by_q
+        work_by_modes = rotation.unrotated(forces)[:, None] @ self._modes
+        gradient = np.concatenate([work_by_q, work_by_modes], axis=-1)  # (forces, 1, variables)
+        G = self._variables_by_dofs(nodal_quaternions)
+
+        def load_stiffness() -> Sparse:
+            H = np.zeros((len(forces), _VARIABLE_COUNT, _VARIABLE_COUNT))
+            H[:, _MODES, _Q] = self._modes.swapaxes(1, 2) @ force_by_q
             H += H.swapaxes(1, 2)
-            H[:, :4, :4] = turn.second(forces, arms)
-            return part.assembled(
-                G.swapaxes(1, 2) @ H @ G + spin_diagonal(shapes * dot(on_z[..., :4], turns)), elements
-            )
+            H[:, _Q, _Q] = rotation.hessian(forces, arms)
+            of_spins = spin_stiffness(points.shapes * dot(work_by_q, nodal_quaternions))
+            return numbering.assemble_matrix(G.swapaxes(1, 2) @ H @ G + of_spins, points.elements)
 
-        return part.gathered((on_z @ G)[:, 0], elements), second
+        return numbering.assemble_vector((gradient @ G)[:, 0], points.elements), load_stiffness
+
+    def _variables_by_dofs(self, nodal_quaternions: Floats) -> Floats:
+        """G (forces, variables, element DOFs), from the quaternions (forces, nodes, 4) of each force's element."""
+        at_nodes = np.zeros((len(self._forces), _VARIABLE_COUNT, NODES_PER_ELEMENT, DOFS_PER_NODE))
+        at_nodes[:, _Q, :, ROTATION] = quaternions.by_spin(nodal_quaternions).swapaxes(1, 2)
+        at_nodes[:, _MODES, :, SECTION_MODES] = np.eye(2)[:, None]
+        return (at_nodes * self._points.shapes[:, None, :, None]).reshape(-1, _VARIABLE_COUNT, DOFS_PER_ELEMENT)
