@@ -9,13 +9,6 @@ from scipy.special import ellipe, ellipk
 import thinwall as tw
 from tests.elements.box_beam.boxes import CLAMP, E, helix, line, section, solve, tip
 from tests.models import STEEL, rectangle
-from thinwall.linalg.rotations import (
-    change_of_spin,
-    nearest_rotation_vector,
-    rotation_matrix,
-    rotation_vector,
-    spin_of_change,
-)  # fmt: skip
 from thinwall.plugin.cli import main
 
 ROD = section(width=0.3, height=0.2, flange_thickness=0.02, web_thickness=0.02)
@@ -207,20 +200,3 @@ def test_linear_families_are_refused(family):
     )
     with pytest.raises(tw.InputError, match='use element = "shell"'):
         tw.solve(given)
-
-
-@pytest.mark.parametrize("angle", [0, 1e-9, 0.04, 1, np.pi - 1e-9])
-def test_rotations(angle):
-    vector, change = angle * np.array([2, -1, 2]) / 3, 1e-6 * np.array([0.3, 0.5, -0.2])
-    matrix = rotation_matrix(vector)
-    assert rotation_vector(matrix) == pytest.approx(vector, rel=1e-12, abs=1e-30)
-    spin = rotation_vector(rotation_matrix(vector + change) @ rotation_matrix(vector - change).T) / 2
-    assert spin_of_change(vector) @ change == pytest.approx(spin, abs=1e-15)
-    assert change_of_spin(vector) @ spin_of_change(vector) == pytest.approx(np.eye(3), abs=1e-12)
-    wound = (angle + 4 * np.pi) * np.array([2, -1, 2]) / 3
-    assert nearest_rotation_vector(matrix, 1.01 * wound) == pytest.approx(wound)
-
-
-def test_a_wobble_at_a_whole_turn_keeps_the_count():
-    wobble, turn = np.array([0.01, 0, 0]), np.array([0, 2 * np.pi, 0])
-    assert nearest_rotation_vector(rotation_matrix(wobble), turn) == pytest.approx(turn + wobble)

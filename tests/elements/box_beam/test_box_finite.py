@@ -37,7 +37,7 @@ PINS = [tw.Support(groups=["start", "end"], type="diaphragm"), tw.Support(groups
 
 
 def twisted_helix(theory="shear", loaded=True, imperfect=False):
-    """A pre-twisted helix with a force on a wall, a moment and heat."""
+    """A pre-twisted helix with a force on a wall, a moment and a change of temperature."""
     points = helix(6, 1.2, 2, 5)
     tangent = np.array([0, 7.2, 2]) / np.hypot(7.2, 2)
     corner = points[0] + [-B / 2, 0, 0] + np.cross(tangent, [-1, 0, 0]) * H / 2
@@ -45,9 +45,9 @@ def twisted_helix(theory="shear", loaded=True, imperfect=False):
     loads.append(tw.Temperature(groups=["girder"], change=300, gradient=500))
     structure = Structure(prepare(model(points, loads, sections=[section(twist=0.7, theory=theory)])))
     given, part = assemble_loads(structure), structure.parts[0]
-    flaw = 0.01 * np.random.default_rng(1).normal(size=part.dof_count) if imperfect else None
-    actions, heats = ([entry[2] for entry in entries] * loaded for entries in (given.forces, given.free_strains))
-    return part.deformable(PathSetting(True, flaw, actions, heats))
+    imperfection = 0.01 * np.random.default_rng(1).normal(size=part.dof_count) if imperfect else None
+    forces, free_strains = ([entry[2] for entry in entries] * loaded for entries in (given.forces, given.free_strains))
+    return part.deformable(PathSetting(True, imperfection, forces, free_strains))
 
 
 def turned_rigidly(deformable, vector):
@@ -70,18 +70,20 @@ def test_a_rigid_rotation_stores_no_energy(angle):
 @pytest.mark.parametrize(("theory", "imperfect"), [("shear", False), ("shear", True), ("classical", False)])
 def test_the_tangent_matches_differences(theory, imperfect):
     deformable, random = twisted_helix(theory, imperfect=imperfect), np.random.default_rng(0)
-    turning, size = deformable.rotation_dofs, deformable.part.dof_count
-    state = turned_rigidly(deformable, np.array([1.0, 2.0, -2.2])).moved(0.03 * random.normal(size=size), turning, 0.8)
+    rotation_dofs, size = deformable.rotation_dofs, deformable.part.dof_count
+    state = turned_rigidly(deformable, np.array([1.0, 2.0, -2.2])).moved(
+        0.03 * random.normal(size=size), rotation_dofs, 0.8
+    )
     response, step, direction = deformable.respond(state, None), 1e-7, random.normal(size=size)
 
     def difference(increment, load):
-        ahead, behind = (state.moved(side * increment, turning, side * load) for side in (step, -step))
+        ahead, behind = (state.moved(side * increment, rotation_dofs, side * load) for side in (step, -step))
         return (deformable.respond(ahead, None).residual - deformable.respond(behind, None).residual) / (2 * step)
 
     tangent = response.tangent()
     assert abs(tangent - tangent.T).max() < 1e-12 * abs(tangent).max()
-    exact, moments = tangent @ direction, (response.residual + state.factor * deformable.fixed_load)[turning]
-    exact[turning] -= np.cross(moments, direction[turning]) / 2
+    exact, moments = tangent @ direction, (response.residual + state.factor * deformable.fixed_load)[rotation_dofs]
+    exact[rotation_dofs] -= np.cross(moments, direction[rotation_dofs]) / 2
     assert difference(direction, 0) == pytest.approx(exact, abs=2e-8 * abs(exact).max())
     step = 1e-3
     assert difference(0 * direction, 1) == pytest.approx(-response.load, abs=1e-7 * abs(response.load).max())
