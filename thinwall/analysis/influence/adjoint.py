@@ -1,244 +1,168 @@
-"""Influence surfaces, by Müller-Breslau's principle: one solve for each response, whatever the load's position.
+"""The deflected shapes of Müller-Breslau's principle: the adjoint solutions of some responses.
 
-A response is r = gᵀ u + cᵀ s, for unknowns u and support forces s. Let z be the structure's answer to the forces g,
-with its supports moved by -c. By Betti's theorem r = zᵀ f for any load f: the work of the load on that shape.
+A response is r = gᵀ u + cᵀ s, for DOF values u and support forces s. Let z be the structure's deflection under the
+forces g, with its supports moved by -c. By Betti's theorem r = zᵀ f for any load f: the work of the load on that shape.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from thinwall.analysis.influence.responses import Form, Owner, Reading
-from thinwall.analysis.post.cuts.free_body import about_point
-from thinwall.analysis.post.cuts.sections import DOUBTFUL
+from thinwall.analysis.influence.responses import MOTION, RESULTANTS, LinearForm, Reading
+from thinwall.analysis.post.cuts.free_body import all_supports
 from thinwall.arrays import Floats, Ints, Mask
 from thinwall.assembly.constraints.equations import stacked
 from thinwall.assembly.system import System
-from thinwall.elements.protocol.capabilities import HasHarmonics, HasPointLoadSolutions
-from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.operators import Operator
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints
-from thinwall.model.errors import InputError
 
-DOWN = np.array([0.0, 0, -1, 0, 0, 0])
-_SOLVED_AT_ONCE = 64
-_FEW_PLACES = 24  # up to which an operator's rows are quicker than one adjoint for each response
-_PLACES_AT_ONCE = 4000
+_SOLVED_AT_ONCE = 64  # shapes: this bounds the solver's work arrays
+_FEW_POINTS = 24  # up to which an operator's matrix is quicker than one adjoint for each response
+
+# Round-off
+_NO_WORK = 1e-9  # of the sum of its terms' sizes: less work on a free motion is none
+_LEAST_NORM = 1e-9  # of the largest column's: a smaller column is not scaled up to unit length
+_LEAST_PIVOT = 1e-10  # of unit columns: one that adds less to those before it depends on them
 
 
-class Surfaces:
-    """The responses of some owners, side by side in columns."""
+@dataclass(frozen=True)
+class NumberedForm:
+    """A linear form, with the columns that its responses take among those of all forms."""
 
-    def __init__(self, system: System, owners: Sequence[Owner]) -> None:
-        _check(system)
-        self.system, self.structure, self.owners = system, system.structure, owners
-        widths = [len(owner.fields) for owner in owners]
-        self.columns = np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1])
-        self.count = total = sum(widths)
-        self._forms: list[tuple[Form, Ints]] = [(owner.form, columns) for owner, columns in zip(owners, self.columns)]
-        self._switches = []
-        for owner, columns in zip(owners, self.columns):
-            if owner.on_groups:
-                self._forms.append((owner.on_groups[1], total + np.arange(len(columns))))
-                self._switches.append((owner.on_groups[0], columns, self._forms[-1][1]))
-                total += len(columns)
-        self._has_own_solutions = [_has_own_solutions(part) for part in self.structure.parts]
-        self._rigid_rows = sum(rows.values.size for rows in system.rigid_supports)
-        self._forces, self._moves, self._mix = self._adjoint_loads(total)
-        batches = range(0, self._forces.shape[1], _SOLVED_AT_ONCE)
-        self._shapes = np.hstack([self._solve(slice(start, start + _SOLVED_AT_ONCE)) for start in batches])
+    form: LinearForm
+    columns: Ints
+    is_one_of_two: bool  # whether it is either form of a cut through groups
 
-    def _adjoint_loads(self, total: int) -> tuple[Floats, Floats, Floats]:
-        """g and c of the shapes to solve for, and the mix (shapes, forms' columns) that makes the responses."""
-        rows = self._rigid_rows + sum(rows.values.size for rows in self.system.spring_supports)
-        moves, reads = np.zeros((rows, total)), np.zeros(total, bool)
-        for form, columns in self._forms:
-            reads[columns] = bool(form.readings)
-            if form.supports is not None:
-                moves[:, columns] = form.supports
-        # Reactions and whole sections only move supports, and a few such movements make up all of them.
-        basis, shares = _independent(moves[:, ~reads])
-        count, place = int(reads.sum()), np.cumsum(reads) - 1
-        forces, mix = np.zeros((self.structure.dof_count, count + len(shares))), np.zeros((count + len(shares), total))
-        mix[np.arange(count), reads], mix[count:, ~reads] = 1, shares
-        for form, columns in self._forms:
-            for reading in form.readings:
-                forces[np.ix_(self.structure.part_dofs[reading.part], place[columns])] += self._pull(reading)
-        return self._without_mean_motion(forces), np.hstack([moves[:, reads], basis]), mix
 
-    def _pull(self, reading: Reading) -> Floats:
-        part = self.structure.parts[reading.part]
-        pulls = np.zeros((part.dof_count, reading.weights.shape[2]))
-        for operator, weights in ((part.motion, reading.weights[:, :6]), (part.resultants, reading.weights[:, 6:])):
-            if weights.any():
-                pulls += _adjoints(operator(reading.cell_points), weights)
-        return pulls
+class AdjointShapes:
+    """The shapes z of some forms. That of each of their columns is `dof_values @ factors`.
 
-    def _without_mean_motion(self, forces: Floats) -> Floats:
-        """Displacements are reported less the mean of each free motion, so their adjoint loads are balanced alike."""
-        free = self.system.free
-        works = free.vectors.T @ forces
-        if not (abs(works) > 1e-9 * (abs(free.vectors).T @ abs(forces))).any():
-            return forces
-        return forces - free.averages @ np.linalg.solve(free.vectors.T @ free.averages, works)
+    A response that reads fields needs a shape of its own. Reactions and whole sections only move supports, and a few
+    such movements make up all of them.
+    """
 
-    def _solve(self, batch: slice) -> Floats:
-        rigid, springs = np.split(self._moves[:, batch], [self._rigid_rows])
-        return self.system.displaced(self._forces[:, batch], -rigid, springs)
+    def __init__(self, system: System, forms: Sequence[NumberedForm]) -> None:
+        self.system = system
+        self.forms = forms
+        self.column_count = sum(len(numbered.columns) for numbered in forms)
+        self._rigid_count = sum(support.values.size for support in system.rigid_supports)
 
-    def under(self, index: int, cell_points: CellPoints, forces: Floats) -> Floats:
-        """(places, responses), for each of the forces (places, fx..mz) on one part in turn."""
-        chunks = [slice(start, start + _PLACES_AT_ONCE) for start in range(0, len(cell_points), _PLACES_AT_ONCE)]
-        return np.concatenate([self._under(index, cell_points[chunk], forces[chunk]) for chunk in chunks])
+        reads_fields, support_weights = self._by_column()
+        movements, movement_factors = _independent_columns(support_weights[:, ~reads_fields])
+        reading_count = int(reads_fields.sum())
+        shape_count = reading_count + len(movement_factors)
+        self.factors = np.zeros((shape_count, self.column_count))
+        self.factors[np.arange(reading_count), reads_fields] = 1
+        self.factors[reading_count:, ~reads_fields] = movement_factors
 
-    def _under(self, index: int, cell_points: CellPoints, forces: Floats) -> Floats:
-        part, shapes = self.structure.parts[index], self._shapes[self.structure.part_dofs[index]]
-        points, motion = part.geometry(cell_points).points, part.motion(cell_points)
-        if not isinstance(part, HasHarmonics) and shapes.shape[1] > 8:
-            values = motion.matrix(forces[:, None]) @ shapes @ self._mix
-        else:
-            values = (forces[:, None] @ motion.apply(shapes))[:, 0] @ self._mix
-        loads = PartLoad(0, cell_points, points, forces)
-        if len(local := np.flatnonzero(self._felt_locally(index, loads))):
-            values[local] = self._with_own_solutions(index, loads, local)
-        for form, columns in self._forms:
-            if crossing := form.crossing:
-                ahead = crossing.ahead(index, cell_points, points)[:, None]
-                values[:, columns] += ahead * about_point(forces, points, crossing.plane.at) @ form.turn
-        for owner, (chosen, columns, others) in zip((own for own in self.owners if own.on_groups), self._switches):
-            self._compare(owner, index, cell_points, values[:, columns] - values[:, others])
-            values[:, columns] = np.where(
-                chosen[index][cell_points.local_cells, None], values[:, others], values[:, columns]
-            )
-        return values[:, : self.count]
+        shape_of_column = np.cumsum(reads_fields) - 1
+        self._g = _balanced(system, self._reading_forces(shape_of_column, shape_count))  # (DOFs, shapes)
+        self._c = np.hstack([support_weights[:, reads_fields], movements])  # (support equations, shapes)
+        batches = [slice(start, start + _SOLVED_AT_ONCE) for start in range(0, shape_count, _SOLVED_AT_ONCE)]
+        self.dof_values = np.hstack([self._solve(batch) for batch in batches])  # (DOFs, shapes)
 
-    def _compare(self, owner: Owner, index: int, cell_points: CellPoints, misfits: Floats) -> None:
-        """The two forms of a cut through groups differ by what the whole section's stresses miss of equilibrium."""
-        crossing = owner.on_groups[1].crossing if owner.on_groups else None
-        if crossing and self._has_own_solutions[index]:  # in the crossed cells, those make up the difference
-            misfits = misfits[~crossing.crossed[index][cell_points.local_cells]]
-        moments = np.array([name[0] in "mt" for name in owner.fields])
-        sizes = 0.25 * np.where(moments, self.structure.mesh.size / 4, 1)
-        if len(misfits) > _FEW_PLACES and (np.median(abs(misfits), axis=0) > DOUBTFUL * sizes).any():
-            self.structure.context.notes.append(
-                f'Warning: under a moving weight the stresses at the {owner.kind[:-1]} "{owner.name}" miss the whole '
-                f"section's equilibrium by more than {DOUBTFUL:.0%}, so its groups' forces may err as much. Refine "
-                "the mesh there."
-            )
+    def _by_column(self) -> tuple[Mask, Floats]:
+        """Whether each column reads fields, and the weights (support equations, columns) on the support forces."""
+        equation_count = sum(support.values.size for support in all_supports(self.system))
+        reads_fields = np.zeros(self.column_count, bool)
+        support_weights = np.zeros((equation_count, self.column_count))
+        for numbered in self.forms:
+            reads_fields[numbered.columns] = bool(numbered.form.readings)
+            if numbered.form.support_weights is not None:
+                support_weights[:, numbered.columns] = numbered.form.support_weights
+        return reads_fields, support_weights
 
-    def _felt_locally(self, index: int, loads: PartLoad) -> Mask:
-        """Which loads have a solution of their own, beside the unknowns', that a reading or a support would see."""
-        part, felt = self.structure.parts[index], np.zeros(len(loads.cell_points), bool)
-        if not self._has_own_solutions[index]:
-            return felt
-        rows = [reading.cell_points.local_cells for reading, _ in self._readings(index)]
-        for support in (*self.system.rigid_supports, *self.system.spring_supports):
-            local = support.located.natural[:, : part.dim]
-            if support.located.part[0] == index:
-                rows.append(support.located.local_cells[((local > 0) & (local < 1)).all(axis=1)])
-        return np.isin(loads.cell_points.local_cells, np.concatenate([np.zeros(0, int), *rows]))
+    def _reading_forces(self, shape_of_column: Ints, shape_count: int) -> Floats:
+        """g (DOFs, shapes), summed over all readings."""
+        structure = self.system.structure
+        forces = np.zeros((structure.dof_count, shape_count))
+        for numbered in self.forms:
+            for reading in numbered.form.readings:
+                block = np.ix_(structure.part_dofs[reading.part_index], shape_of_column[numbered.columns])
+                forces[block] += _adjoint_forces(structure.parts[reading.part_index], reading)
+        return forces
 
-    def _readings(self, index: int) -> list[tuple[Reading, Ints]]:
-        """Those on one part that a load can stand on. A cut through groups never reads the loaded plates."""
-        switched = {int(columns[0]) for _, *both in self._switches for columns in both}
-        return [
-            (reading, columns)
-            for form, columns in self._forms
-            for reading in form.readings
-            if reading.part == index and int(columns[0]) not in switched
-        ]
+    def _solve(self, shapes: slice) -> Floats:
+        on_rigid, on_springs = np.split(self._c[:, shapes], [self._rigid_count])
+        return self.system.displaced(self._g[:, shapes], -on_rigid, on_springs)
 
-    def _with_own_solutions(self, index: int, loads: PartLoad, which: Ints) -> Floats:
-        part, shapes = self.structure.parts[index], self._shapes[self.structure.part_dofs[index]]
-        readings = self._readings(index)
-        read = CellPoints.joined([loads.cell_points[:0], *(reading.cell_points for reading, _ in readings)])
-        weights, start = np.zeros((len(read), 6 + len(part.fields), self._mix.shape[1])), 0
-        for reading, columns in readings:
-            weights[start : start + len(reading.cell_points), :, columns] = reading.weights
-            start += len(reading.cell_points)
-        held, pushes = self._support_pushes(index)
-        moved, on_motion = CellPoints.joined([read, held]), np.concatenate([weights[:, :6], pushes])
-        if isinstance(part, HasPointLoadSolutions):
-            weights = np.concatenate([weights, np.pad(pushes, ((0, 0), (0, len(part.fields)), (0, 0)))])
-            chosen = PartLoad(0, loads.cell_points[which], loads.points[which], loads.forces[which])
-            return part.influence(chosen, shapes @ self._mix, moved, weights)
-        values = np.zeros((len(which), self._mix.shape[1]))
-        for value, k in zip(values, which[:, None]):
-            loading = part.load(PartLoad(0, loads.cell_points[k], loads.points[k], loads.forces[k]))
-            value += loading.vector @ shapes @ self._mix
-            if loading.particular and on_motion.any():
-                value += np.tensordot(loading.particular.motion(moved), on_motion, 2)
-            if loading.particular and weights[:, 6:].any():
-                value += np.tensordot(loading.particular.resultants(read), weights[:, 6:], 2)
-        return values
+    def on_part(self, part_index: int) -> Floats:
+        """The shapes' values (the part's DOFs, shapes)."""
+        return self.dof_values[self.system.structure.part_dofs[part_index]]
 
-    def _support_pushes(self, index: int) -> tuple[CellPoints, Floats]:
-        """The supports' sites on one part, and their forces (sites, fx..mz, forms' columns) in the shapes."""
-        cell_points, pushes = [CellPoints.at(np.zeros(0, int), 0.0)], [np.zeros((0, 6, self._mix.shape[1]))]
-        for rows, amounts in zip((*self.system.rigid_supports, *self.system.spring_supports), self._support_forces):
-            if rows.located.part[0] == index:
-                cell_points.append(rows.located.cell_points)
-                pushes.append(rows.directions.swapaxes(1, 2) @ amounts @ self._mix)
-        return CellPoints.joined(cell_points), np.concatenate(pushes)
+    def support_forces_on(self, part_index: int) -> tuple[CellPoints, Floats]:
+        """The supported points of one part, and the forces (points, fx..mz, columns) that act there in the shapes."""
+        cell_points = [CellPoints.at(np.zeros(0, int), 0.0)]
+        forces = [np.zeros((0, 6, self.column_count))]
+        for support, amounts in zip(all_supports(self.system), self._support_forces):
+            if support.located.part[0] == part_index:
+                cell_points.append(support.located.cell_points)
+                forces.append(support.directions.swapaxes(1, 2) @ amounts @ self.factors)
+        return CellPoints.joined(cell_points), np.concatenate(forces)
 
     @cached_property
     def _support_forces(self) -> list[Floats]:
-        system = self.system
-        springs = stacked(system.spring_supports, self.structure.dof_count)
-        rates = np.concatenate([[], *(rows.values.ravel() for rows in system.spring_supports)])
-        in_springs = -rates[:, None] * (springs @ self._shapes + self._moves[self._rigid_rows :])
-        rigid = system.support_forces(system.parts_stiffness @ self._shapes - self._forces - springs.T @ in_springs)
-        stops = np.cumsum([rows.values.size for rows in system.spring_supports], dtype=int)
-        elastic = [
-            own.reshape(*rows.values.shape, -1)
-            for rows, own in zip(system.spring_supports, np.split(in_springs, stops))
-        ]
-        return [*(amounts for _, amounts in rigid), *elastic]
+        """For each support, the forces (points, components, shapes) in its equations."""
+        system, springs = self.system, self.system.spring_supports
+        C = stacked(springs, system.structure.dof_count)
+        stiffnesses = np.concatenate([[], *(support.values.ravel() for support in springs)])
+        in_springs = -stiffnesses[:, None] * (C @ self.dof_values + self._c[self._rigid_count :])
+        residual = system.parts_stiffness @ self.dof_values - self._g - C.T @ in_springs
+        forces = [amounts for _, amounts in system.support_forces(residual)]
+        stops = np.cumsum([support.values.size for support in springs], dtype=int)
+        for support, amounts in zip(springs, np.split(in_springs, stops)):
+            forces.append(amounts.reshape(*support.values.shape, -1))
+        return forces
 
 
-def _check(system: System) -> None:
-    if not system.symmetric:
-        raise InputError(
-            'influence surfaces need a symmetric stiffness, which formulation = "collocation" lacks. Remove that key.',
-            "analysis",
-        )
-    for motion in system.free.motions:
-        if abs(motion.at(system.structure.mesh.points)[:, 2]).max() > 1e-4:
-            raise InputError(
-                f"the structure is a mechanism under a moving weight: the supports leave it free for "
-                f"{motion.describe()}. Add a support that holds this motion.",
-                "supports",
-            )
+def _adjoint_forces(part: Part, reading: Reading) -> Floats:
+    """g (the part's DOFs, responses), such that a reading is gᵀ u."""
+    forces = np.zeros((part.dof_count, reading.weights.shape[2]))
+    for operator_at, components in ((part.motion, MOTION), (part.resultants, RESULTANTS)):
+        weights = reading.weights[:, components]
+        if weights.any():
+            forces += _transpose_times(operator_at(reading.cell_points), weights)
+    return forces
 
 
-def _has_own_solutions(part: Part) -> bool:
-    """Whether a force inside a cell may add a solution there."""
-    if isinstance(part, HasPointLoadSolutions):
-        return True
-    inner = CellPoints.at(np.zeros(1, int), 0.37, 0.43 * (part.dim - 1))
-    shape = part.geometry(inner)
-    force = np.hstack([shape.axes[:, 2], np.zeros((1, 3))])
-    return part.load(PartLoad(0, inner, shape.points, force)).particular is not None
+def _transpose_times(operator: Operator, weights: Floats) -> Floats:
+    """An operator's transpose times weights (points, components, responses). Returns (DOFs, responses)."""
+    point_count, _, response_count = weights.shape
+    if point_count > _FEW_POINTS:
+        return np.column_stack([operator.adjoint(weights[:, :, response]) for response in range(response_count)])
+    matrix = operator.matrix(np.ascontiguousarray(weights.swapaxes(1, 2)))  # (points × responses, DOFs)
+    sum_over_points = np.tile(np.eye(response_count), (point_count, 1))
+    return matrix.T @ sum_over_points
 
 
-def _adjoints(operator: Operator, weights: Floats) -> Floats:
-    """(unknowns, responses), for weights (places, components, responses)."""
-    if len(weights) > _FEW_PLACES:
-        return np.column_stack([operator.adjoint(own) for own in np.moveaxis(weights, 2, 0)])
-    rows = operator.matrix(np.ascontiguousarray(weights.swapaxes(1, 2)))
-    return rows.T @ np.tile(np.eye(weights.shape[2]), (len(weights), 1))
+def _balanced(system: System, forces: Floats) -> Floats:
+    """The forces g, made to do no work on any free motion.
+
+    Displacements are reported less the mean of each free motion, and this is the transpose of that step.
+    """
+    free = system.free
+    works = free.vectors.T @ forces
+    gross_works = abs(free.vectors).T @ abs(forces)
+    if not (abs(works) > _NO_WORK * gross_works).any():
+        return forces
+    return forces - free.averages @ np.linalg.solve(free.vectors.T @ free.averages, works)
 
 
-def _independent(columns: Floats) -> tuple[Floats, Floats]:
-    """Some of the columns, and the shares of them that make up all."""
-    norms = np.linalg.norm(columns, axis=0)
+def _independent_columns(matrix: Floats) -> tuple[Floats, Floats]:
+    """Some columns, scaled to unit length, and factors such that matrix = columns @ factors; by QR with pivoting.
+
+    There is always one column at least.
+    """
+    norms = np.linalg.norm(matrix, axis=0)
     if not norms.any():
-        return np.zeros((len(columns), 1)), np.zeros((1, columns.shape[1]))
-    norms = np.maximum(norms, 1e-9 * norms.max())
-    R, order = qr(columns / norms, mode="r", pivoting=True)
-    rank = int((abs(R.diagonal()) > 1e-10).sum())
-    shares = solve_triangular(R[:rank, :rank], R[:rank])[:, np.argsort(order)]
-    return (columns / norms)[:, order[:rank]], shares * norms
+        return np.zeros((len(matrix), 1)), np.zeros((1, matrix.shape[1]))
+    norms = np.maximum(norms, _LEAST_NORM * norms.max())
+    unit_columns = matrix / norms
+    R, order = qr(unit_columns, mode="r", pivoting=True)
+    rank = int((abs(R.diagonal()) > _LEAST_PIVOT).sum())
+    factors = solve_triangular(R[:rank, :rank], R[:rank])[:, np.argsort(order)]
+    return unit_columns[:, order[:rank]], factors * norms

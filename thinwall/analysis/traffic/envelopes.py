@@ -1,108 +1,120 @@
-"""The worst arrangement of all lanes and dead cases for each response, and what else it causes."""
+"""The envelopes, as results.json holds them, and the check that no bearing lifts off."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from thinwall.analysis.traffic.keys import Traffic
-from thinwall.analysis.traffic.lanes import Lines
-from thinwall.analysis.traffic.placing import Placing, place
-from thinwall.analysis.traffic.standards import Cargo, lane_factors
+from thinwall.analysis.influence.responses import VON_MISES, ResponseSet
+from thinwall.analysis.influence.surfaces import InfluenceSurfaces
+from thinwall.analysis.traffic.arrangements import Arrangement, BridgeLoads
+from thinwall.analysis.traffic.descriptions import describe
+from thinwall.analysis.traffic.von_mises import StressedProbe, VonMisesStress, greatest_stresses
 from thinwall.arrays import Floats, Ints, Mask
-from thinwall.model.traffic import Lane
+
+_COLUMNS_AT_ONCE = 96  # small arrays stay in the processor's cache
+_NO_PULL = 1e-4  # of the largest vertical reaction: a support that pulls by less does not lift off
+
+_Batch = list[tuple[ResponseSet, Ints]]  # some sets, each with the indices of its responses among all
 
 
-@dataclass(frozen=True)
-class Dead:
-    names: list[str]
-    bounds: Floats  # (cases, least and most factor)
-    values: Floats  # (cases, responses)
-
-
-@dataclass(frozen=True)
-class Arrangement:
-    """For each column: the loads that make it greatest."""
-
-    greatest: Floats
-    placings: list[Placing]
-    factors: Floats  # (lanes, vehicle and uniform, columns)
-    numbers: Ints  # (lanes, columns): of notional lanes, or 0
-    dead: Floats  # (cases, columns): their factors
-
-
-@dataclass(frozen=True)
-class Roads:
-    """Everything that loads the structure, and the responses to it."""
-
-    analysis: Traffic
-    lanes: Sequence[Lane]
-    cargoes: Sequence[Cargo]
-    lines: Sequence[Lines]
-    dead: Dead
-
-    def worst(self, mixed: Callable[[Floats], Floats], paired: Mask) -> Arrangement:
-        """`mixed` turns responses, on the last axis, into the columns that are to be made greatest."""
-        lines = [mixed(own.values) for own in self.lines]
-        placings = [place(cargo, own.stations, v, paired) for cargo, own, v in zip(self.cargoes, self.lines, lines)]
-        given = np.array([lane.factor for lane in self.lanes])[:, None, None]
-        effects = given * np.array([placing.effects(values) for placing, values in zip(placings, lines)])
-        factors, numbers = lane_factors(self.analysis, self.cargoes, effects)
-        dead = mixed(self.dead.values)
-        on_dead = np.where(dead > 0, self.dead.bounds[:, 1:], self.dead.bounds[:, :1])
-        greatest = (factors * effects).sum(axis=(0, 1)) + (on_dead * dead).sum(axis=0)
-        return Arrangement(greatest, placings, given * factors, numbers, on_dead)
-
-    def concurrent(self, worst: Arrangement, columns: Ints, responses: Ints) -> Floats:
-        """(columns, responses)."""
-        total = worst.dead[:, columns].T @ self.dead.values[:, responses]
-        for placing, factors, lines in zip(worst.placings, worst.factors, self.lines):
-            total = total + placing.at_stations(columns, factors) @ lines.values[..., responses].reshape(
-                -1, len(responses)
-            )
-        return total
-
-    def describe(self, worst: Arrangement) -> list[dict[str, Any]]:
-        """For each column, its loads with all factors applied: enough to repeat it as a static case."""
-        tables: list[dict[str, Any]] = [{"lanes": {}} for _ in worst.greatest]
-        for table, factors in zip(tables, worst.dead.T.tolist()) if self.dead.names else ():
-            table["dead"] = dict(zip(self.dead.names, factors))
-        for index, lane in enumerate(self.lanes):
-            placing, cargo, factors = worst.placings[index], self.cargoes[index], worst.factors[index]
-            vehicles = _vehicles(placing, cargo, self.lines[index], factors[0])
-            stretches = _stretches(placing, cargo, factors[1])
-            for table, vehicle, uniform, number in zip(tables, vehicles, stretches, worst.numbers[index].tolist()):
-                if own := vehicle | uniform:
-                    table["lanes"][lane.name] = own | ({"number": number} if number else {})
-        return tables
-
-
-def _vehicles(placing: Placing, cargo: Cargo, lines: Lines, factors: Floats) -> list[dict[str, Any]]:
-    weights = placing.weights * factors[:, None]
-    points = lines.route.at(placing.axles.ravel())[0].reshape(*weights.shape, 3).tolist()
-    tables: list[dict[str, Any]] = []
-    for option, direction, *own in zip(
-        placing.option, placing.direction.tolist(), placing.axles.tolist(), points, weights.tolist()
-    ):
-        axles = [{"station": station, "at": at, "weight": weight} for station, at, weight in zip(*own) if weight]
-        tables.append({"vehicle": cargo.options[option].name, "direction": direction, "axles": axles} if axles else {})
+def envelope_tables(
+    bridge: BridgeLoads, surfaces: InfluenceSurfaces, takes_two_trucks: Mask, stresses: dict[str, VonMisesStress]
+) -> dict[str, Any]:
+    """The table "envelopes", by kind, name and field. `stresses` are the wanted von Mises stresses, by probe."""
+    tables: dict[str, Any] = {}
+    stressed_probes = []
+    for batch in _batches(surfaces):
+        # Each response has two columns: its negative, for its least value, and then itself.
+        response_of_column = np.repeat(np.concatenate([indices for _, indices in batch]), 2)
+        arrangement, extremes = _extremes(bridge, response_of_column, takes_two_trucks)
+        only_diagrams = all(responses.kind == "diagrams" for responses, _ in batch)
+        descriptions = [] if only_diagrams else describe(bridge, arrangement)
+        for responses, indices in batch:
+            columns = np.flatnonzero(np.isin(response_of_column, indices))
+            table = tables.setdefault(responses.kind, {}).setdefault(responses.name, {})
+            if responses.kind == "diagrams":
+                _append_station(table, responses, extremes[columns])
+                continue
+            states = bridge.concurrent(arrangement, columns, indices)
+            governing = [_governing(descriptions[column], responses, state) for column, state in zip(columns, states)]
+            table |= _field_tables(responses, extremes[columns], governing)
+            if responses.kind == "probes" and responses.name in stresses:
+                stressed_probes.append(StressedProbe(responses, indices, stresses[responses.name], states))
+    if stressed_probes:
+        _add_von_mises(tables["probes"], bridge, stressed_probes)
     return tables
 
 
-def _stretches(placing: Placing, cargo: Cargo, factors: Floats) -> list[dict[str, Any]]:
-    loads = (placing.uniform * factors / cargo.bands).tolist()
-    start, stop = placing.loaded.transpose(0, 3, 2, 1)
-    on = stop > start
-    joined = on[..., 1:] & on[..., :-1] & (stop[..., :-1] == 1) & (start[..., 1:] == 0)
-    column, band, first = np.nonzero(on & ~np.pad(joined, ((0, 0), (0, 0), (1, 0))))
-    last = np.nonzero(on & ~np.pad(joined, ((0, 0), (0, 0), (0, 1))))[2]
-    stations, steps = placing.stations, np.diff(placing.stations)
-    ends = [stations[k] + share[column, band, k] * steps[k] for k, share in ((first, start), (last, stop))]
-    along = np.column_stack(ends).clip(stations[1], stations[-2]).tolist()
-    across = (cargo.width * ((band[:, None] + np.arange(2)) / cargo.bands - 0.5)).tolist()
-    tables: list[dict[str, Any]] = [{} for _ in loads]
-    for own, stretch, sides in zip(column.tolist(), along, across):
-        if loads[own] and stretch[1] > stretch[0]:
-            tables[own].setdefault("uniform", []).append({"stations": stretch, "across": sides, "weight": loads[own]})
+def _batches(surfaces: InfluenceSurfaces) -> Iterator[_Batch]:
+    """The sets of responses, a few at a time."""
+    batch: _Batch = []
+    column_count = 0
+    for responses, indices in zip(surfaces.response_sets, surfaces.columns):
+        batch.append((responses, indices))
+        column_count += 2 * len(indices)
+        if column_count >= _COLUMNS_AT_ONCE:
+            yield batch
+            batch = []
+            column_count = 0
+    if batch:
+        yield batch
+
+
+def _extremes(bridge: BridgeLoads, response_of_column: Ints, takes_two_trucks: Mask) -> tuple[Arrangement, Floats]:
+    """The governing arrangements, and their values: the least and the greatest of each response in turn."""
+    signs = np.tile([-1, 1], len(response_of_column) // 2)
+    arrangement = bridge.worst_arrangement(
+        lambda responses: responses[..., response_of_column] * signs, takes_two_trucks[response_of_column]
+    )
+    return arrangement, arrangement.greatest * signs + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def _append_station(table: dict[str, Any], responses: ResponseSet, extremes: Floats) -> None:
+    """Adds one station to a diagram's lists "min" and "max"."""
+    for field, (least, greatest) in zip(responses.fields, extremes.reshape(-1, 2).tolist()):
+        curves = table.setdefault(field, {"min": [], "max": []})
+        curves["min"].append(least)
+        curves["max"].append(greatest)
+
+
+def _field_tables(responses: ResponseSet, extremes: Floats, governing: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The envelope of each field. `extremes` and `governing` have two entries for each."""
+    values = extremes.tolist()
+    tables = {}
+    for number, field in enumerate(responses.fields):
+        low, high = 2 * number, 2 * number + 1
+        tables[field] = {"min": values[low], "max": values[high], "at_min": governing[low], "at_max": governing[high]}
     return tables
+
+
+def _governing(description: dict[str, Any], responses: ResponseSet, state: Floats) -> dict[str, Any]:
+    """A table "at_min" or "at_max": an arrangement, with the values that it gives to all the set's responses."""
+    return description | {"concurrent": dict(zip(responses.fields, state.tolist()))}
+
+
+def _add_von_mises(probe_tables: dict[str, Any], bridge: BridgeLoads, probes: Sequence[StressedProbe]) -> None:
+    """The least is sought only among the empty bridge and the arrangements that govern the other fields."""
+    for probe, (state, description) in zip(probes, greatest_stresses(bridge, probes)):
+        without_traffic = bridge.dead.factor_bounds.T @ bridge.dead.responses[:, probe.response_indices]
+        known_states = np.vstack([probe.governing_states, without_traffic])
+        probe_tables[probe.responses.name][VON_MISES] = {
+            "min": float(probe.stresses(known_states).min()),
+            "max": float(probe.stresses(state[None])[0]),
+            "at_max": _governing(description, probe.responses, state),
+        }
+
+
+def lift_off_notes(reactions: dict[str, Any], *, with_dead: bool) -> list[str]:
+    """Notes on the supports that must pull the structure down, from the envelopes of the reactions."""
+    vertical = {name: fields["fz"] for name, fields in reactions.items() if "fz" in fields}
+    largest = max((max(abs(fz["min"]), abs(fz["max"])) for fz in vertical.values()), default=0.0)
+    pulls = {name: fz["min"] for name, fz in vertical.items() if fz["min"] < -_NO_PULL * largest}
+    if pulls and not with_dead:
+        names = ", ".join(f'"{name}"' for name in pulls)
+        return [f"Traffic alone pulls on {names}. To check for lift-off, name the permanent cases in dead."]
+    return [
+        f'Warning: the bearing "{name}" lifts off: its least vertical reaction is {least:.5g}. The analysis lets it '
+        "pull, so these envelopes hold only if it is tied down."
+        for name, least in pulls.items()
+    ]

@@ -1,95 +1,132 @@
-"""A whole section's forces, from the equilibrium of the part ahead: it passes on all its loads and reactions."""
+"""A whole section's forces by equilibrium: the free body ahead passes on all its loads and reactions."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from thinwall.analysis.post.cuts.clipping import shares_ahead, some_tiles, tiles_ahead
+from thinwall.analysis.post.cuts.clipping import shares_ahead, subcells_ahead, take_subcells
 from thinwall.analysis.post.cuts.crossing import AHEAD, CROSSED, Crossing
 from thinwall.arrays import Floats
 from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.loads import LoadCases
 from thinwall.assembly.structure import Structure
+from thinwall.assembly.system import System
 from thinwall.elements.protocol.loads import PartLoad
+from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import Subcells
+from thinwall.model.effects import OVER_SURFACES
+
+
+def all_supports(system: System) -> list[SupportEquations]:
+    """The rigid supports, then the springs. An axis "support equations" runs over all their rows, in this order."""
+    return [*system.rigid_supports, *system.spring_supports]
+
+
+def stack_support_forces(forces_by_support: list[tuple[SupportEquations, Floats]], columns: int) -> Floats:
+    """The forces that `System.solve` returns, as one array (support equations, columns)."""
+    blocks = [forces.reshape(-1, columns) for _, forces in forces_by_support]
+    return np.concatenate([np.zeros((0, columns)), *blocks])
 
 
 def about_point(forces: Floats, points: Floats, centre: Floats) -> Floats:
-    """Forces and moments (points, ..., 6), with the moments taken about `centre`."""
+    """Forces and moments (points, ..., fx..mz) that act at `points`, with the moments taken about `centre`."""
     arms = (points - centre).reshape(len(points), *[1] * (forces.ndim - 2), 3)
-    return np.concatenate([forces[..., :3], forces[..., 3:] + np.cross(arms, forces[..., :3])], axis=-1)
+    force, moment = forces[..., :3], forces[..., 3:]
+    return np.concatenate([force, moment + np.cross(arms, force)], axis=-1)
 
 
 def loads_ahead(structure: Structure, crossing: Crossing, loads: LoadCases) -> Floats:
-    """(fx..mz, cases)."""
-    assert crossing.sides
-    total, plane = np.zeros((6, len(loads.cases))), crossing.plane
-    subcells: dict[int, Subcells] = {}
-    for case, index, action in loads.forces:
-        part, side = structure.parts[index], crossing.sides[index][action.cell_points.local_cells]
-        shares, crossed = (side == AHEAD).astype(float), side == CROSSED
-        if crossed.any() and action.dim == 2:
-            assert action.on_subcells and action.local_cells is not None
-            if index not in subcells:
-                subcells[index] = tiles_ahead(part, plane, np.flatnonzero(crossing.crossed[index]))
-            if len(loaded := np.flatnonzero(np.isin(subcells[index].local_cells, action.local_cells))):
-                clipped = action.on_subcells(some_tiles(subcells[index], loaded))
-                total[:, case] += _resultant(clipped.forces, clipped.points - plane.at)
-        elif crossed.any():
-            shares[crossed] = shares_ahead(plane, action.points, _points_per_piece(structure, index, action))[crossed]
-        total[:, case] += _resultant(shares[:, None] * action.forces, action.points - plane.at)
+    """The resultant (fx..mz, cases) of the loads on the free body, about the cut's origin."""
+    assert crossing.zones
+    plane = crossing.plane
+    total = np.zeros((6, len(loads.cases)))
+    clipped_subcells: dict[int, Subcells] = {}  # by part: what of its crossed cells is ahead
+    for case, index, load in loads.forces:
+        part = structure.parts[index]
+        zones = crossing.zones[index][load.cell_points.local_cells]
+        shares = (zones == AHEAD).astype(float)
+        is_crossed = zones == CROSSED
+        if is_crossed.any() and load.dim == OVER_SURFACES:
+            if index not in clipped_subcells:
+                clipped_subcells[index] = subcells_ahead(part, plane, crossing.crossed_cells(index))
+            total[:, case] += _resultant_on_subcells(load, clipped_subcells[index], plane.origin)
+        elif is_crossed.any():
+            shares[is_crossed] = shares_ahead(plane, load.points, _points_per_piece(part, load))[is_crossed]
+        total[:, case] += _resultant(shares[:, None] * load.forces, load.points - plane.origin)
     return total
+
+
+def _resultant_on_subcells(load: PartLoad, subcells: Subcells, centre: Floats) -> Floats:
+    """The resultant (fx..mz,) of what of a surface load lies on some subcells."""
+    assert load.on_subcells and load.local_cells is not None
+    loaded = np.flatnonzero(np.isin(subcells.local_cells, load.local_cells))
+    if not len(loaded):
+        return np.zeros(6)
+    clipped = load.on_subcells(take_subcells(subcells, loaded))
+    return _resultant(clipped.forces, clipped.points - centre)
 
 
 def _resultant(forces: Floats, arms: Floats) -> Floats:
-    total, products = np.ones(len(forces)) @ forces, arms.T @ forces[:, :3]
-    total[3:] += (products - products.T)[[1, 2, 0], [2, 0, 1]]
+    """Σ f and Σ (m + r × f), for forces (points, fx..mz) at arms r (points, 3)."""
+    total = np.ones(len(forces)) @ forces
+    # Σ r × f is read off the skew part of Σ r fᵀ, which takes one matrix product.
+    dyad = arms.T @ forces[:, :3]
+    total[3:] += (dyad - dyad.T)[[1, 2, 0], [2, 0, 1]]
     return total
 
 
-def _points_per_piece(structure: Structure, index: int, action: PartLoad) -> int:
-    if action.local_cells is None:
+def _points_per_piece(part: Part, load: PartLoad) -> int:
+    """The number of Gauss points on each piece of a load along curves; 1 for point loads."""
+    if load.local_cells is None:
         return 1
-    if action.on_subcells:  # a member's weight, which lists cells and not pieces
-        return max(structure.parts[index].subcells(action.local_cells).gauss_points)
-    return len(action.cell_points) // max(len(action.local_cells), 1)
+    if load.on_subcells:  # a member's weight, which lists cells and not pieces
+        return max(part.subcells(load.local_cells).gauss_points)
+    return len(load.cell_points) // max(len(load.local_cells), 1)
 
 
 def supports_ahead(structure: Structure, crossing: Crossing, supports: Sequence[SupportEquations]) -> Floats:
-    """(all the supports' rows, fx..mz): what a unit force in each row adds to the cut."""
-    assert crossing.sides
+    """What a unit force in each support equation adds to the cut's forces: (support equations, fx..mz)."""
     weights = [np.zeros((0, 6))]
-    for rows in supports:
-        index = int(rows.located.part[0])
-        shares = crossing.ahead(index, rows.located.cell_points, rows.points).astype(float)
-        crossed = crossing.crossed[index][rows.located.local_cells]
-        if crossed.any() and _is_line_of_springs(structure, rows):
-            count = max(structure.parts[index].subcells(np.unique(rows.located.local_cells)).gauss_points)
-            shares[crossed] = shares_ahead(crossing.plane, rows.points, count)[crossed]
-        forces = about_point(rows.directions, rows.points, crossing.plane.at)
-        weights.append((shares[:, None, None] * forces).reshape(-1, 6))
+    for support in supports:
+        index = int(support.located.part[0])
+        local_cells = support.located.local_cells
+        shares = crossing.is_ahead(index, support.located.cell_points, support.points).astype(float)
+        is_crossed = crossing.crossed[index][local_cells]
+        if is_crossed.any() and _is_line_of_springs(structure, support):
+            points_per_piece = max(structure.parts[index].subcells(np.unique(local_cells)).gauss_points)
+            shares[is_crossed] = shares_ahead(crossing.plane, support.points, points_per_piece)[is_crossed]
+        unit_forces = about_point(support.directions, support.points, crossing.plane.origin)
+        weights.append((shares[:, None, None] * unit_forces).reshape(-1, 6))
     return np.concatenate(weights)
 
 
-def _is_line_of_springs(structure: Structure, rows: SupportEquations) -> bool:
-    """Along sides of cells, where their forces are known all along."""
-    held = rows.restraint
-    if not held.fixity.elastic or held.selection.dims != [1]:
+def _is_line_of_springs(structure: Structure, support: SupportEquations) -> bool:
+    """Whether a support is elastic and runs along sides of cells, so that its force is known all along."""
+    restraint = support.restraint
+    if not restraint.fixity.elastic or restraint.selection.dims != [1]:
         return False
-    return not len(structure.sides_along(held.selection.cells[1])[1])
+    _, lines_off_sides = structure.sides_along(restraint.selection.cells[1])
+    return not len(lines_off_sides)
 
 
-def supports_cut(structure: Structure, crossing: Crossing, supports: Sequence[SupportEquations]) -> dict[str, float]:
-    """The supports that the cut passes through, and whose force is known only in lumps: each one's length."""
-    mesh, plane, lengths = structure.mesh, crossing.plane, {}
-    for rows in supports:
-        if not crossing.crossed[rows.located.part[0]][rows.located.local_cells].any() or _is_line_of_springs(
-            structure, rows
-        ):
+def lumped_supports_crossed(
+    structure: Structure, crossing: Crossing, supports: Sequence[SupportEquations]
+) -> dict[str, float]:
+    """The supports that the cut passes through, and whose force is known only in lumps, so that it cannot be divided.
+
+    Returns each one's length along the cut's normal, by name.
+    """
+    mesh, plane = structure.mesh, crossing.plane
+    lengths = {}
+    for support in supports:
+        is_crossed = crossing.crossed[support.located.part[0]][support.located.local_cells]
+        if not is_crossed.any() or _is_line_of_springs(structure, support):
             continue
         for dim in (1, 2):
-            heights = plane.heights(mesh.points[mesh.corners(dim)[rows.restraint.selection.cells[dim]]])
-            heights = heights[np.ptp(heights, axis=1) > abs(plane.shift)]
-            if ((heights.min(axis=1) <= plane.shift) & (heights.max(axis=1) > plane.shift)).any():
-                lengths[rows.restraint.name] = float(np.ptp(heights))
+            corners = mesh.corners(dim)[support.restraint.selection.cells[dim]]
+            heights = plane.heights(mesh.points[corners])
+            heights = heights[np.ptp(heights, axis=1) > abs(plane.offset)]  # not the cells parallel to the plane
+            spans_cut = (heights.min(axis=1) <= plane.offset) & (heights.max(axis=1) > plane.offset)
+            if spans_cut.any():
+                lengths[support.restraint.name] = float(np.ptp(heights))
     return lengths

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import thinwall as tw
-from tests.analysis.design.bridges import BEAM, beam, box_girder, down, slab, vector
+from tests.analysis.bridges import BEAM, beam, box_girder, down, slab, vector
 from tests.models import STEEL, MeshBuilder, along, rectangle
 
 CLAMPED = [tw.Support(groups=["left"], type="clamped")]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import thinwall as tw
-from tests.analysis.design.bridges import beam, box_girder, down, slab
+from tests.analysis.bridges import beam, box_girder, down, slab
 from tests.models import STEEL, MeshBuilder
 
 SI = {"force": "kN", "length": "m"}

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import thinwall as tw
-from tests.analysis.design.bridges import beam, box_girder, down, slab
-from thinwall.analysis.influence import all_owners
-from thinwall.analysis.influence.adjoint import DOWN, Surfaces
+from tests.analysis.bridges import beam, box_girder, down, slab
+from thinwall.analysis.influence.responses import all_responses
+from thinwall.analysis.influence.surfaces import UNIT_WEIGHT, InfluenceSurfaces
 from thinwall.analysis.post.probes import locate_probes
 from thinwall.analysis.static import case_tables, prepare_cuts, solve_statics
 from thinwall.assembly.structure import Structure
@@ -65,14 +65,16 @@ def test_the_adjoint_gives_what_the_load_does(case, element):
     structure = Structure(prepare(replace(model, loads=[down(at, case=str(k)) for k, at in enumerate(points)])))
     system, probe_points = System(structure), locate_probes(structure, model.probes)
     cuts = prepare_cuts(system)
-    owners, cases = all_owners(system, probe_points, cuts), case_tables(solve_statics(system), probe_points, cuts)
-    surfaces, located = Surfaces(system, owners), structure.locate(np.array(points, float)).first()
-    values = surfaces.under(0, located.cell_points, np.tile(DOWN, (len(points), 1)))
-    for owner, columns in zip(owners, surfaces.columns):
-        direct = np.array([[table[owner.kind][owner.name][name] for name in owner.fields] for table in cases.values()])
-        kinds = np.array([name[0] for name in owner.fields])
+    response_sets = all_responses(system, probe_points, cuts)
+    cases = case_tables(solve_statics(system), probe_points, cuts)
+    surfaces, located = InfluenceSurfaces(system, response_sets), structure.locate(np.array(points, float)).first()
+    values = surfaces.responses_to(0, located.cell_points, np.tile(UNIT_WEIGHT, (len(points), 1)))
+    for responses, columns in zip(response_sets, surfaces.columns):
+        tables = [case[responses.kind][responses.name] for case in cases.values()]
+        direct = np.array([[table[name] for name in responses.fields] for table in tables])
+        kinds = np.array([name[0] for name in responses.fields])
         sizes = np.array([abs(direct[:, kinds == kind]).max() for kind in kinds]) + 1e-12
-        assert values[:, columns] / sizes == pytest.approx(direct / sizes, abs=2e-3), owner.name
+        assert values[:, columns] / sizes == pytest.approx(direct / sizes, abs=2e-3), responses.name
 
 
 def test_a_surface_is_written_as_vtk(tmp_path):

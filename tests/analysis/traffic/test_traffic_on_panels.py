@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import thinwall as tw
-from tests.analysis.design.bridges import slab
+from tests.analysis.bridges import slab
 from tests.elements.large_quad.plates import PLYWOOD
 from tests.models import CASES, STEEL
 from thinwall.assembly.structure import Structure

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import thinwall as tw
-from tests.analysis.design.bridges import beam, box_girder, down
+from tests.analysis.bridges import beam, box_girder, down
 
 E = 210e9
 PLAIN = tw.Material(E=E, nu=0.0)  # the closed forms have no Poisson effect
