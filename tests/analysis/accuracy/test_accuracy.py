@@ -9,8 +9,7 @@ import pytest
 import thinwall as tw
 from benchmarks.error_estimate import measure
 from tests.models import CASES, STEEL, MeshBuilder, rectangle
-from thinwall.analysis import accuracy
-from thinwall.analysis.accuracy import estimate
+from thinwall.analysis.accuracy import estimate, limits
 from thinwall.analysis.accuracy.passes import Passes
 from thinwall.analysis.accuracy.values import judged, leaves
 from thinwall.plugin.api import prepare
@@ -160,7 +159,7 @@ def test_cutting_keeps_triangles_quadrilaterals_and_their_groups_together():
 
 
 def test_every_value_has_an_error_and_a_missed_tolerance_is_status_3(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(accuracy, "MOST_PASSES", 2)
+    monkeypatch.setattr(limits, "MOST_PASSES", 2)
     model = CASES / "traffic/curved-cut/model.toml"
     mesh = prepare(tw.load(model)).mesh
     probe = f'probes=[{{name = "a", at = {mesh.points[mesh.quadrilaterals[0]].mean(axis=0).tolist()}}}]'
@@ -178,7 +177,7 @@ def test_every_value_has_an_error_and_a_missed_tolerance_is_status_3(tmp_path, c
 
 def test_a_plastic_path_says_what_its_errors_leave_out(monkeypatch):
     """A strip pulled past yield carries (σy + H εp) t per width, on any mesh."""
-    monkeypatch.setattr(accuracy, "MOST_PASSES", 2)
+    monkeypatch.setattr(limits, "MOST_PASSES", 2)
     steel = tw.Material(E=200e9, nu=0.0, yield_stress=200e6, hardening=2e9)
     model = tw.Model(
         mesh=rectangle(1, 1).mesh(),

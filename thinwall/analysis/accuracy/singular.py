@@ -1,122 +1,176 @@
-"""Probes at which plate theory gives no finite stress.
+"""Probes at which plate theory gives no finite stress, found from the model's geometry.
 
 Refinement alone would miss some: an element may spread a point force over its thickness, and then it settles.
 """
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.analysis.accuracy.values import parse
+from thinwall.analysis.accuracy.values import Address, address_of
 from thinwall.analysis.post.fields import PLATE_FIELDS
 from thinwall.analysis.post.probes import locate_probes
-from thinwall.arrays import Floats, Mask, dot, length, unit
+from thinwall.arrays import Floats, dot, length, unit
 from thinwall.assembly.structure import LocatedPoints, Structure
 from thinwall.elements.protocol.capabilities import LongSided
+from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.locate import SNAP
 from thinwall.model.errors import Key
 from thinwall.model.tidy import SMOOTH, area_vectors
 
-_SHARP, _FACETED = np.radians(1.0), np.radians(25.0)  # the least kink that is a corner: of a panel, of small cells
+# The least kink in an outline that is a corner
+_PANEL_KINK = np.radians(1.0)
+_SMALL_CELL_KINK = np.radians(25.0)  # their chords may stand for a smooth curve
+_RIGHT_ANGLE_MARGIN = 0.2  # of that kink: how much more than a right angle still counts as one
+_DISTINCT_NORMALS = 0.4  # the least singular value of the unit normals at a corner of three plates
 
 
 @dataclass(frozen=True)
-class Singularity:
-    probe: str
-    cause: str
+class _Singularity:
+    """A reason why a probe's stresses have no limit."""
+
+    cause: str  # as in "a point load"
     case: str | None = None  # in lower case; None if it is there in every case
 
 
+@dataclass(frozen=True)
+class _Corner:
+    """A node at which plates' cells have corners."""
+
+    angle: float  # that the probe's own plate fills round it: π on a straight edge, and 2π inside
+    joins_three_plates: bool
+
+
 class Singularities:
+    """The singular points that a model's probes lie at."""
+
     def __init__(self, structure: Structure) -> None:
-        self.structure, self.model = structure, structure.context.model
-        self.found: list[Singularity] = []
-        self._at_corners: set[str] = set()
-        self._factors = self.model.case_factors()
-        located = locate_probes(structure, self.model.probes).located.first()
-        for site in np.flatnonzero(structure.dims[located.part] == 2):
-            self._look_at(located[[site]])
+        self._structure = structure
+        self._model = structure.context.model
+        self._case_factors = self._model.case_factors()
+        self._by_probe: dict[str, list[_Singularity]] = defaultdict(list)
+        self._suspect_probes: set[str] = set()
+        located = locate_probes(structure, self._model.probes).located.first()
+        for entry in np.flatnonzero(structure.dims[located.part] == 2):
+            self._examine(located[[entry]])
 
     def cause(self, path: Key) -> str | None:
         """Why the result at this path has no finite value, if it has none."""
-        state, family, name, field = parse(path) or ((), "", "", "")
-        if family != "probes" or field not in PLATE_FIELDS:
+        address = _plate_field_address(path)
+        if address is None:
             return None
-        factors = self._factors.get(str(state[1])) if state[0] == "cases" else None
-        acting = None if factors is None else {None, *(case.casefold() for case, by in factors.items() if by)}
-        own = (one for one in self.found if one.probe == name and (acting is None or one.case in acting))
-        return next((one.cause for one in own), None)
+        for singularity in self._by_probe[address.name]:
+            if singularity.case is None or self._acts_in(singularity.case, address.state):
+                return singularity.cause
+        return None
 
-    def suspects(self, path: Key) -> bool:
+    def is_suspect(self, path: Key) -> bool:
         """Whether the result is a stress at a right-angled corner or one of three plates: some of those are finite."""
-        _, family, name, field = parse(path) or ((), "", "", "")
-        return family == "probes" and field in PLATE_FIELDS and name in self._at_corners
+        address = _plate_field_address(path)
+        return address is not None and address.name in self._suspect_probes
 
-    def _look_at(self, site: LocatedPoints) -> None:
-        structure, context = self.structure, self.structure.context
-        part, name = structure.parts[site.part[0]], self.model.probes[site.point[0]].name
-        shape = part.geometry(site.cell_points)
-        point, reach = shape.points[0], part.reach[site.local_cells[0]]
+    def _acts_in(self, case: str, state: Key) -> bool:
+        """Whether a state holds a load case. A step or an envelope is taken to hold them all."""
+        factors = self._case_factors.get(str(state[1])) if state[0] == "cases" else None
+        if factors is None:
+            return True
+        return any(factor and name.casefold() == case for name, factor in factors.items())
 
-        def near(points: Floats) -> bool:
+    def _examine(self, probe: LocatedPoints) -> None:
+        """Notes the singularities at one probe on a plate."""
+        structure, context = self._structure, self._structure.context
+        part = structure.parts[probe.part[0]]
+        name = self._model.probes[probe.point[0]].name
+        geometry = part.geometry(probe.cell_points)
+        point, normal = geometry.points[0], geometry.axes[0, 2]
+        reach = part.reach[probe.local_cells[0]]
+
+        def is_near(points: Floats) -> bool:
             return bool((length(points - point) <= reach).any())
 
-        if any(near(held.points) for held in context.restraints):
-            self.found.append(Singularity(name, "a point support"))
-        elif near(self._member_ends()):
-            self.found.append(Singularity(name, "a member's end"))
-        elif cause := self._corner(name, point, shape.axes[0, 2], _SHARP if isinstance(part, LongSided) else _FACETED):
-            self.found.append(Singularity(name, cause))
-        loads = (loaded for loaded in context.loads if near(loaded.points))
-        self.found += [Singularity(name, "a point load", load.case.casefold()) for load in loads]
+        cause: str | None
+        if any(is_near(restraint.points) for restraint in context.restraints):
+            cause = "a point support"
+        elif is_near(_member_ends_on_plates(structure)):
+            cause = "a member's end"
+        else:
+            least_kink = _PANEL_KINK if isinstance(part, LongSided) else _SMALL_CELL_KINK
+            cause = self._examine_corner(name, point, normal, least_kink)
+        if cause:
+            self._by_probe[name].append(_Singularity(cause))
+        for load in context.loads:
+            if is_near(load.points):
+                self._by_probe[name].append(_Singularity("a point load", load.case.casefold()))
 
-    def _member_ends(self) -> Floats:
-        """The nodes of plates at which a member arrives that does not run along a side."""
-        mesh, part_of = self.structure.mesh, self.structure.part_of
-        ends = mesh.corners(1)[part_of[1] >= 0]
-        ends = ends[~np.isin(mesh.edge_keys(ends), mesh.surface_edges)]
-        return mesh.points[np.intersect1d(ends, mesh.cells[2][part_of[2] >= 0])]
+    def _examine_corner(self, probe_name: str, point: Floats, normal: Floats, least_kink: float) -> str | None:
+        """The cause, if the outline or its supports make a point singular. If they may, the probe becomes suspect.
 
-    def _corner(self, probe: str, point: Floats, normal: Floats, kink: float) -> str | None:
-        """Above a right angle, many pairs of edge conditions have infinite stresses, as Williams showed."""
-        mesh = self.structure.mesh
-        located = self.structure.find(point[None])
-        located = located[self.structure.dims[located.part] == 2]
-        cells = [self.structure.parts[part].cells[row] for part, row in zip(located.part, located.local_cells)]
-        outlines = [mesh.points[nodes[nodes >= 0]] for nodes in mesh.cells[2][cells, :4]]
-        normals = unit(area_vectors(mesh, np.array(cells)))
-        angles = np.array([_angle(outline, point, mesh.size) for outline in outlines])
-        if np.isnan(angle := angles[abs(normals @ normal) > SMOOTH].sum()):
+        Above a right angle, many pairs of edge conditions have infinite stresses, as Williams showed.
+        """
+        corner = _corner_at(self._structure, point, normal)
+        if corner is None:
             return None
-        square = angle < np.pi / 2 + kink / 5
-        if square or np.linalg.matrix_rank(normals, tol=0.4) == 3:
-            self._at_corners.add(probe)
-        if square:
+        is_at_most_square = corner.angle < np.pi / 2 + _RIGHT_ANGLE_MARGIN * least_kink
+        if is_at_most_square or corner.joins_three_plates:
+            self._suspect_probes.add(probe_name)
+        if is_at_most_square:
             return None
-        if min(abs(angle - np.pi), abs(angle - 2 * np.pi)) > kink:
+        kink = min(abs(corner.angle - np.pi), abs(corner.angle - 2 * np.pi))
+        if kink > least_kink:
             return "an obtuse or re-entrant corner"
-        return "the end of a line support" if self._supports_end(point).any() else None
-
-    def _supports_end(self, point: Floats) -> Mask:
-        """For each kind of support, whether just one of its lines reaches the point."""
-        mesh, counts = self.structure.mesh, dict[str, int]()
-        for held in self.structure.context.restraints:
-            kind = repr(
-                (
-                    held.fixity.components,
-                    held.fixity.section_modes,
-                    held.fixity.elastic,
-                    held.fixity.imposed,
-                    held.fixity.follows_edge,
-                )
-            )
-            ends = mesh.points[mesh.corners(1)[held.selection.cells[1]]]
-            counts[kind] = counts.get(kind, 0) + int((length(ends - point) <= SNAP * mesh.size).sum())
-        return np.array(list(counts.values())) == 1
+        return "the end of a line support" if _ends_a_line_support(self._structure.context, point) else None
 
 
-def _angle(corners: Floats, point: Floats, size: float) -> float:
-    """That of a cell at the point; NaN if it has no corner there."""
-    gaps = length(corners - point)
-    legs = unit(np.roll(corners, -gaps.argmin(), axis=0)[[1, -1]] - corners[gaps.argmin()])
-    return float(np.arccos(dot(*legs).clip(-1, 1))) if gaps.min() <= SNAP * size else np.nan
+def _plate_field_address(path: Key) -> Address | None:
+    """The address of a result, if it is a plate's stress or stress resultant at a probe."""
+    address = address_of(path)
+    return address if address and address.table == "probes" and address.field in PLATE_FIELDS else None
+
+
+def _member_ends_on_plates(structure: Structure) -> Floats:
+    """The nodes (nodes, 3) of plates at which a member arrives that does not run along a side."""
+    mesh = structure.mesh
+    end_nodes = mesh.corners(1)[structure.part_of[1] >= 0]
+    runs_along_side = np.isin(mesh.edge_keys(end_nodes), mesh.surface_edges)
+    plate_nodes = mesh.cells[2][structure.part_of[2] >= 0]
+    return mesh.points[np.intersect1d(end_nodes[~runs_along_side], plate_nodes)]
+
+
+def _corner_at(structure: Structure, point: Floats, normal: Floats) -> _Corner | None:
+    """None unless the point is a corner of all the cells there that have about this normal."""
+    mesh = structure.mesh
+    located = structure.find(point[None])
+    located = located[structure.dims[located.part] == 2]
+    cells = [structure.parts[index].cells[local_cell] for index, local_cell in zip(located.part, located.local_cells)]
+    outlines = [mesh.points[nodes[nodes >= 0]] for nodes in mesh.cells[2][cells, :4]]
+    angles = np.array([_cell_angle(outline, point, mesh.size) for outline in outlines])
+    normals = unit(area_vectors(mesh, np.array(cells)))
+    is_in_plate = abs(normals @ normal) > SMOOTH
+    angle = angles[is_in_plate].sum()
+    if np.isnan(angle):
+        return None
+    return _Corner(angle, np.linalg.matrix_rank(normals, tol=_DISTINCT_NORMALS) == 3)
+
+
+def _cell_angle(corners: Floats, point: Floats, model_size: float) -> float:
+    """The angle at a point of the cell with these corners (corners, 3); NaN if it has no corner there."""
+    distances = length(corners - point)
+    if distances.min() > SNAP * model_size:
+        return np.nan
+    corner = distances.argmin()
+    neighbours = corners[[(corner + 1) % len(corners), corner - 1]]
+    to_next, to_previous = unit(neighbours - corners[corner])
+    return float(np.arccos(dot(to_next, to_previous).clip(-1, 1)))
+
+
+def _ends_a_line_support(context: Context, point: Floats) -> bool:
+    """Whether, of some kind of support, just one line cell reaches the point. Two of one kind continue each other."""
+    mesh = context.mesh
+    counts = Counter[str]()
+    for restraint in context.restraints:
+        fixity = restraint.fixity
+        kind = repr((fixity.components, fixity.section_modes, fixity.elastic, fixity.imposed, fixity.follows_edge))
+        line_ends = mesh.points[mesh.corners(1)[restraint.selection.cells[1]]]
+        counts[kind] += int(np.count_nonzero(length(line_ends - point) <= SNAP * mesh.size))
+    return 1 in counts.values()

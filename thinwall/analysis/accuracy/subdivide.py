@@ -6,141 +6,164 @@ or a second-order twin of it, has mid-side nodes.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from thinwall.analysis.accuracy.patterns import LINE, QUADRILATERAL, TRIANGLE, Pattern
 from thinwall.arrays import Floats, Ints
 from thinwall.assembly.structure import Structure
+from thinwall.columns import Columns
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.mesh import NODES_PER_CELL, Mesh, Selection
 
-
-class Pattern:
-    """One cell with so many corners, cut n times each way."""
-
-    def __init__(self, corners: int, n: int) -> None:
-        i, j = (index.ravel() for index in np.mgrid[: n + 1, : 1 if corners == 2 else n + 1])
-        inside = (i + j <= n) | (corners != 3)
-        i, j = i[inside], j[inside]
-        number = np.full((n + 2, n + 2), -1)
-        number[i, j] = np.arange(len(i))
-        a, b, c, d = number[i, j], number[i + 1, j], number[i + 1, j + 1], number[i, j + 1]
-        pieces = {2: [[a, b]], 3: [[a, b, d], [b, c, d]], 4: [[a, b, c, d]]}[corners]
-        cells = np.concatenate([np.column_stack(piece) for piece in pieces])
-        self.cells = cells[(cells >= 0).all(axis=1)]
-        # Whole numbers, so that a node on a side has one name from both its cells. (nodes, corners), each row n².
-        shares = [n * (n - i - j), n * i, n * j][:corners]
-        self.shares = np.column_stack(shares if corners < 4 else [(n - i) * (n - j), i * (n - j), i * j, (n - i) * j])
-        self.weights = w = self.shares / n**2
-        self.local = np.column_stack([i / np.maximum(n - j * (corners == 3), 1), j / n])
-        s, t = i / n, j / n
-        # (nodes, sides): 1 in the middle of a side, and 0 on the others.
-        square = np.column_stack([s * (1 - s) * (1 - t), t * (1 - t) * s, s * (1 - s) * t, t * (1 - t) * (1 - s)])
-        self.bubbles = 4 * (square if corners == 4 else (w * np.roll(w, -1, axis=1))[:, : 1 if corners == 2 else 3])
+_SAME_CHORD = 1e-7  # of the model's size: sides of two meshes whose middles are this near are the same side
 
 
-def subdivided(structure: Structure, n: int, fixed: Sequence[bool], curved: Mesh | None) -> Mesh:
-    """The new cells are of the first order. `fixed` marks the parts that need this; `curved` is the twin."""
+@dataclass(frozen=True)
+class _CellNodes(Columns):
+    """The nodes of some patterns, cell after cell. A node that cells share is listed by each, under one key."""
+
+    keys: Ints  # (nodes, 3): see _node_keys
+    points: Floats  # (nodes, 3)
+    precedence: Ints  # where cells put a shared node at different points, the lowest decides
+
+
+def subdivided(structure: Structure, n: int, fixed: Sequence[bool], twin: Mesh | None) -> Mesh:
+    """The mesh with its cells cut n times each way, into cells of the first order.
+
+    `fixed` marks the parts of a fixed order. `twin` is the same mesh with mid-side nodes on the true geometry.
+    """
     mesh = structure.mesh
-    bulges = Bulges([mesh, *([curved] if curved else [])], mesh.size)
-    triangle = mesh.cells[2][:, 3] < 0
+    bulges = _Bulges([mesh, twin] if twin else [mesh], mesh.size)
+    is_triangle = mesh.cells[2][:, 3] < 0
     # A line that is neither a member nor a side, such as a lane's path, is left whole: new nodes would flatten it.
-    loose = (structure.part_of[1] < 0) & ~np.isin(mesh.edge_keys(mesh.corners(1)), mesh.surface_edges)
-    kinds = [(1, 2, np.flatnonzero(~loose)), (2, 3, np.flatnonzero(triangle)), (2, 4, np.flatnonzero(~triangle))]
-    patterns = [Pattern(corners, n) for _, corners, _ in kinds]
-    names = [_names(mesh, *kind, pattern) for kind, pattern in zip(kinds, patterns)]
-    placed = [_positions(structure, dim, cells, it, fixed, bulges) for (dim, _, cells), it in zip(kinds, patterns)]
-    points, numbers = _numbered(mesh, *(np.concatenate(column) for column in (names, *zip(*placed))))
+    is_side = np.isin(mesh.edge_keys(mesh.corners(1)), mesh.surface_edges)
+    is_left_whole = (structure.part_of[1] < 0) & ~is_side
+    shapes = [
+        (Pattern(LINE, n), np.flatnonzero(~is_left_whole)),
+        (Pattern(TRIANGLE, n), np.flatnonzero(is_triangle)),
+        (Pattern(QUADRILATERAL, n), np.flatnonzero(~is_triangle)),
+    ]
+    node_tables = [_cell_nodes(structure, pattern, cells, fixed, bulges) for pattern, cells in shapes]
+    points, node_numbers = _merge_nodes(mesh, _CellNodes.joined(node_tables))
+    numbers_by_shape = np.split(node_numbers, np.cumsum([len(table.keys) for table in node_tables])[:-1])
 
-    children: list[list[Ints]] = [[mesh.cells[0]], [mesh.cells[1][loose]], []]
-    parents: list[list[Ints]] = [[np.arange(len(mesh.cells[0]))], [np.flatnonzero(loose)], []]
-    for (dim, corners, cells), pattern, nodes in zip(
-        kinds, patterns, np.split(numbers, np.cumsum([len(own) for own in names])[:-1])
-    ):
-        pieces = nodes.reshape(len(cells), len(pattern.shares))[:, pattern.cells].reshape(-1, corners)
-        children[dim].append(np.pad(pieces, ((0, 0), (0, NODES_PER_CELL[dim] - corners)), constant_values=-1))
-        parents[dim].append(np.repeat(cells, len(pattern.cells)))
-    return _inheriting(mesh, points, [np.concatenate(own) for own in children], [np.concatenate(of) for of in parents])
+    # By dimension: blocks of new cells, and the old cell that each comes from.
+    children: list[list[Ints]] = [[mesh.cells[0]], [mesh.cells[1][is_left_whole]], []]
+    parents: list[list[Ints]] = [[np.arange(len(mesh.cells[0]))], [np.flatnonzero(is_left_whole)], []]
+    for (pattern, cells), numbers in zip(shapes, numbers_by_shape):
+        children[pattern.dim].append(_child_cells(pattern, numbers))
+        parents[pattern.dim].append(np.repeat(cells, len(pattern.cells)))
+    return _inheriting_mesh(mesh, points, children, parents)
 
 
-class Bulges:
+class _Bulges:
     """How far the middle of a side lies from that of its chord, by the mid-side nodes of some meshes."""
 
-    def __init__(self, meshes: Sequence[Mesh], size: float) -> None:
+    def __init__(self, meshes: Sequence[Mesh], model_size: float) -> None:
         from scipy.spatial import KDTree  # slow to import
 
-        chords, middles = [], []
-        for mesh in meshes:
-            lines, nine = mesh.cells[1], mesh.cells[2]
-            mids = nine[:, 4:8].copy()
-            mids[nine[:, 3] < 0, 3] = mids[nine[:, 3] < 0, 2:].max(axis=1)  # a triangle's last side is its side 3
-            ends = np.concatenate([lines[:, :2], mesh.sides(2, np.arange(len(nine))).reshape(-1, 2)])
-            mid = np.concatenate([lines[:, 2], mids.ravel()])
-            kept = (mid >= 0) & (ends[:, 0] != ends[:, 1])
-            chords.append(mesh.points[ends[kept]].mean(axis=1))
-            middles.append(mesh.points[mid[kept]])
-        self._tree, self._reach = KDTree(np.concatenate(chords)), 1e-7 * size
-        self._offsets = np.concatenate([np.concatenate(middles) - np.concatenate(chords), np.zeros((1, 3))])
+        by_mesh = [_chord_middles_and_mid_nodes(mesh) for mesh in meshes]
+        chord_middles, mid_node_points = np.concatenate(by_mesh, axis=1)
+        self._tree = KDTree(chord_middles)
+        self._radius = _SAME_CHORD * model_size
+        # Where the tree finds nothing, it returns the index after its last.
+        self._vectors = np.concatenate([mid_node_points - chord_middles, np.zeros((1, 3))])
 
     def of(self, corners: Floats) -> Floats:
         """(cells, corners, 3): for the side from each corner to the next. A side that no mesh has is straight."""
-        chords = (corners + np.roll(corners, -1, axis=1)) / 2
-        return self._offsets[self._tree.query(chords, distance_upper_bound=self._reach)[1]]
+        chord_middles = (corners + np.roll(corners, -1, axis=1)) / 2
+        _, indices = self._tree.query(chord_middles, distance_upper_bound=self._radius)
+        return self._vectors[indices]
 
 
-def _names(mesh: Mesh, dim: int, corners: int, cells: Ints, pattern: Pattern) -> Ints:
-    """(cells × nodes, 3): the two old nodes that a new one lies between, and where; or -1, its cell, a number."""
-    old = mesh.cells[dim][cells, None, :corners]
-    touched = pattern.shares > 0
-    low, high = np.where(touched, old, len(mesh.points)).min(axis=2), np.where(touched, old, -1).max(axis=2)
-    share = (pattern.shares * (old == low[..., None])).sum(axis=2)
-    inner = touched.sum(axis=1) > 2
-    low[:, inner], high[:, inner], share[:, inner] = -1, cells[:, None], np.flatnonzero(inner)
-    return np.stack([low, high, share], axis=-1).reshape(-1, 3)
+def _chord_middles_and_mid_nodes(mesh: Mesh) -> Floats:
+    """Those two points (2, sides, 3), for each line and each cell's side that has a mid-side node."""
+    lines, surfaces = mesh.cells[1], mesh.cells[2]
+    is_triangle = surfaces[:, 3] < 0
+    side_mid_nodes = surfaces[:, 4:8].copy()
+    side_mid_nodes[is_triangle, 3] = side_mid_nodes[is_triangle, 2:].max(axis=1)  # its last side is its side 3
+    side_ends = mesh.sides(2, np.arange(len(surfaces))).reshape(-1, 2)
+    end_nodes = np.concatenate([mesh.corners(1), side_ends])
+    mid_nodes = np.concatenate([lines[:, 2], side_mid_nodes.ravel()])
+    kept = (mid_nodes >= 0) & (end_nodes[:, 0] != end_nodes[:, 1])
+    return np.array([mesh.points[end_nodes[kept]].mean(axis=1), mesh.points[mid_nodes[kept]]])
 
 
-def _positions(
-    structure: Structure, dim: int, cells: Ints, pattern: Pattern, fixed: Sequence[bool], bulges: Bulges
-) -> tuple[Floats, Ints]:
-    """Where each cell puts its new nodes, and how little its word counts where cells differ."""
-    corners = structure.mesh.points[structure.mesh.cells[dim][cells, : pattern.shares.shape[1]]]
-    points, ranks = pattern.weights @ corners, np.ones((len(cells), len(pattern.shares)), int)
+def _cell_nodes(
+    structure: Structure, pattern: Pattern, cells: Ints, fixed: Sequence[bool], bulges: _Bulges
+) -> _CellNodes:
+    """Where some cells of one shape put the nodes of their pattern."""
+    corner_nodes = structure.mesh.cells[pattern.dim][cells, : pattern.shape]
+    corners = structure.mesh.points[corner_nodes]
+    points = pattern.weights @ corners
+    precedence = np.ones((len(cells), pattern.node_count), int)  # a cell in no section yields to every part
     for index, part in enumerate(structure.parts):
-        if not (own := structure.part_of[dim][cells] == index).any():
+        in_part = structure.part_of[pattern.dim][cells] == index
+        if not in_part.any():
             continue
-        ranks[own] = structure.precedence[index]
+        precedence[in_part] = structure.precedence[index]
         if fixed[index]:
-            points[own] += pattern.bubbles @ bulges.of(corners[own])[:, : pattern.bubbles.shape[1]]
+            side_count = pattern.bubbles.shape[1]
+            points[in_part] += pattern.bubbles @ bulges.of(corners[in_part])[:, :side_count]
         else:
-            cell_points = CellPoints.at(structure.local_cell_of[dim][cells[own], None], *pattern.local.T)
-            points[own] = part.geometry(cell_points).points.reshape(own.sum(), -1, 3)
-    return points.reshape(-1, 3), ranks.ravel()
+            local_cells = structure.local_cell_of[pattern.dim][cells[in_part]]
+            cell_points = CellPoints.at(local_cells[:, None], *pattern.natural.T)
+            points[in_part] = part.geometry(cell_points).points.reshape(len(local_cells), -1, 3)
+    keys = _node_keys(pattern, cells, corner_nodes, len(structure.mesh.points))
+    return _CellNodes(keys, points.reshape(-1, 3), precedence.ravel())
 
 
-def _numbered(mesh: Mesh, names: Ints, points: Floats, ranks: Ints) -> tuple[Floats, Ints]:
-    """All nodes, the old ones first and as they were; and the number that goes with each name."""
-    new = np.flatnonzero(names[:, 0] != names[:, 1])
-    new = new[np.argsort(ranks[new], kind="stable")]
-    _, first, index = np.unique(names[new], axis=0, return_index=True, return_inverse=True)
-    numbers = names[:, 0].copy()
+def _node_keys(pattern: Pattern, cells: Ints, corner_nodes: Ints, old_node_count: int) -> Ints:
+    """Three numbers (cells × nodes, 3) that name a node alike from every cell that has it.
+
+    On a side, they are the lower and the higher of its end nodes, and the lower one's weight; so at a corner the first
+    two are both that corner's node. Inside a cell they are -1, the cell, and the node's index in the pattern.
+    """
+    corner_nodes = corner_nodes[:, None]
+    has_weight = pattern.whole_weights > 0
+    lower = np.where(has_weight, corner_nodes, old_node_count).min(axis=2)
+    higher = np.where(has_weight, corner_nodes, -1).max(axis=2)
+    weight_of_lower = np.where(corner_nodes == lower[..., None], pattern.whole_weights, 0).sum(axis=2)
+    keys = np.stack([lower, higher, weight_of_lower], axis=-1)
+    inner = np.flatnonzero(np.count_nonzero(has_weight, axis=1) > 2)
+    keys[:, inner, 0] = -1
+    keys[:, inner, 1] = cells[:, None]
+    keys[:, inner, 2] = inner
+    return keys.reshape(-1, 3)
+
+
+def _merge_nodes(mesh: Mesh, nodes: _CellNodes) -> tuple[Floats, Ints]:
+    """The points of the new mesh, the old ones first and unchanged; and the number among them of each listed node."""
+    lower, higher, _ = nodes.keys.T
+    new = np.flatnonzero(lower != higher)
+    new = new[np.argsort(nodes.precedence[new], kind="stable")]
+    _, first_listed, index = np.unique(nodes.keys[new], axis=0, return_index=True, return_inverse=True)
+    numbers = lower.copy()
     numbers[new] = len(mesh.points) + index.ravel()
-    return np.concatenate([mesh.points, points[new[first]]]), numbers
+    return np.concatenate([mesh.points, nodes.points[new[first_listed]]]), numbers
 
 
-def _inheriting(mesh: Mesh, points: Floats, cells: list[Ints], parents: list[Ints]) -> Mesh:
-    """New cells, by dimension, with their parents' order, numbers and groups."""
-    cells = [own[np.argsort(of, kind="stable")] for own, of in zip(cells, parents)]
-    parents = [np.sort(of) for of in parents]
-    groups = {
-        name: Selection(
-            tuple(np.flatnonzero(np.isin(of, own)) for of, own in zip(parents, group.cells)), group.node_set
-        )
-        for name, group in mesh.groups.items()
-    }
-    return Mesh(points, tuple(cells), tuple(own[of] for own, of in zip(mesh.numbers, parents)), groups)
+def _child_cells(pattern: Pattern, node_numbers: Ints) -> Ints:
+    """The new cells, as rows of `Mesh.cells`, from the numbers (cells × nodes,) of the pattern's nodes."""
+    corners = node_numbers.reshape(-1, pattern.node_count)[:, pattern.cells].reshape(-1, pattern.shape)
+    absent_count = NODES_PER_CELL[pattern.dim] - pattern.shape
+    return np.pad(corners, ((0, 0), (0, absent_count)), constant_values=-1)
 
 
-def is_second_order(structure: Structure, fixed: Sequence[bool]) -> bool:
-    """Whether some cells of a fixed order have mid-side nodes, and so count as cut in two already."""
-    parts = [part for part, own in zip(structure.parts, fixed) if own]
-    return any((structure.mesh.cells[part.dim][part.cells, 2 * part.dim] >= 0).any() for part in parts)
+def _inheriting_mesh(mesh: Mesh, points: Floats, children: list[list[Ints]], parents: list[list[Ints]]) -> Mesh:
+    """A mesh of the new cells, which take their parents' order, numbers and groups."""
+    cells, parent_of = [], []  # by dimension
+    for child_blocks, parent_blocks in zip(children, parents):
+        unsorted_parents = np.concatenate(parent_blocks)
+        order = np.argsort(unsorted_parents, kind="stable")
+        cells.append(np.concatenate(child_blocks)[order])
+        parent_of.append(unsorted_parents[order])
+    dims = range(len(cells))
+    numbers = tuple(mesh.numbers[dim][parent_of[dim]] for dim in dims)
+    groups = {}
+    for name, group in mesh.groups.items():
+        group_cells = tuple(np.flatnonzero(np.isin(parent_of[dim], group.cells[dim])) for dim in dims)
+        groups[name] = Selection(group_cells, group.node_set)
+    return Mesh(points, tuple(cells), numbers, groups)
