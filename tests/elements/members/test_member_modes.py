@@ -14,7 +14,7 @@ from thinwall.plugin.api import prepare
 
 E, G, RHO, L = 210e9, 210e9 / 2.6, 7850, 4.0
 A, IY, IZ, J = 5e-3, 8e-3, 6e-6, 2e-7
-FORKS = [0, 1, 2, 3, -5, -4, -3]  # the unknowns that simple supports hold
+FORKS = [0, 1, 2, 3, -5, -4, -3]  # the DOFs that simple supports hold
 ROOT = [0, 1, 2, 3, 4, 5]
 
 
@@ -28,19 +28,24 @@ def beam(cells=8, **keys):
     return part_of(section, np.linspace([0, 0, 0], [L, 0, 0], cells + 1))
 
 
-def reduced(matrix, held):
-    return np.delete(np.delete(matrix.toarray(), held, 0), held, 1)
+def reduced(matrix, held_dofs):
+    return np.delete(np.delete(matrix.toarray(), held_dofs, 0), held_dofs, 1)
 
 
-def frequencies(part, held):
-    return eigh(reduced(part.mass(), held), reduced(part.stiffness(), held), eigvals_only=True)[:-7:-1] ** -0.5
+def frequencies(part, held_dofs):
+    M = reduced(part.mass(), held_dofs)
+    K = reduced(part.stiffness(), held_dofs)
+    return eigh(M, K, eigvals_only=True)[:-7:-1] ** -0.5
 
 
-def buckling_factor(part, held, loads):
-    forces, unknowns, stiffness = np.zeros(part.dof_count), np.zeros(part.dof_count), reduced(part.stiffness(), held)
+def buckling_factor(part, held_dofs, loads):
+    forces, dof_values = np.zeros((2, part.dof_count))
     forces[list(loads)] = list(loads.values())
-    unknowns[np.delete(np.arange(part.dof_count), held)] = np.linalg.solve(stiffness, np.delete(forces, held))
-    return 1 / eigh(-reduced(part.geometric_stiffness(State(unknowns)), held), stiffness, eigvals_only=True)[-1]
+    free_dofs = np.delete(np.arange(part.dof_count), held_dofs)
+    K = reduced(part.stiffness(), held_dofs)
+    dof_values[free_dofs] = np.linalg.solve(K, forces[free_dofs])
+    Kg = reduced(part.geometric_stiffness(State(dof_values)), held_dofs)
+    return 1 / eigh(-Kg, K, eigvals_only=True)[-1]
 
 
 def test_bending_and_torsional_frequencies():

@@ -91,13 +91,13 @@ def test_bending_patch(sheet, kind, thickness):
 @pytest.mark.parametrize("kind", ["mixed", "triangle6"])
 def test_the_three_uses_of_an_operator_agree(sheet, kind):
     part, random = part_on(sheet(warped, 3, 3, kind, 0.2)), np.random.default_rng(0)
-    cell_points, unknowns = scattered(part), random.normal(size=(part.dof_count, 2))
+    cell_points, dof_values = scattered(part), random.normal(size=(part.dof_count, 2))
     for operator in (part.motion(cell_points), part.resultants(cell_points)):
-        values = operator.apply(unknowns)
+        values = operator.apply(dof_values)
         weights = random.normal(size=(len(cell_points), 2, values.shape[1]))
         expected = weights @ values
-        assert operator.matrix(weights) @ unknowns == pytest.approx(expected.reshape(-1, 2), rel=1e-7)
-        assert operator.adjoint(weights[:, 0]) @ unknowns == pytest.approx(expected[:, 0].sum(axis=0), rel=1e-7)
+        assert operator.matrix(weights) @ dof_values == pytest.approx(expected.reshape(-1, 2), rel=1e-7)
+        assert operator.adjoint(weights[:, 0]) @ dof_values == pytest.approx(expected[:, 0].sum(axis=0), rel=1e-7)
 
 
 @pytest.mark.parametrize("kind", KINDS)

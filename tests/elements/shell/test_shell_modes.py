@@ -45,8 +45,8 @@ def test_frequencies(sheet, kind, cells, tolerance):
 def test_buckling_when_heated_between_fixed_edges(sheet, kind, cells, tolerance):
     """Equal compression both ways buckles it at N = 2 π² D, and here N = E t ε / (1 - ν)."""
     part = plate(sheet, kind, cells)
-    rows = np.arange(len(part.cells))
-    heated = part.free_strain_load(PartStrain(rows, np.ones(len(rows)), np.zeros(len(rows)))).particular
+    count = len(part.cells)
+    heated = part.free_strain_load(PartStrain(np.arange(count), np.ones(count), np.zeros(count))).particular
     factor = lowest(part, -part.geometric_stiffness(State(np.zeros(part.dof_count), [(1.0, heated)])))[0]
     assert factor * 210e9 * T / 0.7 == pytest.approx(2 * np.pi**2 * D, rel=tolerance)
 

@@ -49,16 +49,16 @@ def model(sheet):
 def deformable(model, large=True, flawed=True, loaded=True):
     structure = Structure(prepare(model))
     (part,), loads = structure.parts, assemble_loads(structure)
-    flaw = 0.03 * np.sin(np.arange(part.dof_count) ** 2.0) if flawed else None
-    actions, heats = ([entry[2] for entry in entries] * loaded for entries in (loads.forces, loads.free_strains))
-    return part.deformable(PathSetting(large, flaw, actions, heats))
+    imperfection = 0.03 * np.sin(np.arange(part.dof_count) ** 2.0) if flawed else None
+    forces, free_strains = ([entry[2] for entry in entries] * loaded for entries in (loads.forces, loads.free_strains))
+    return part.deformable(PathSetting(large, imperfection, forces, free_strains))
 
 
 def turned(body, vector):
     """The stress-free shape, turned rigidly."""
-    part, flaw = body.part, body.setting.imperfection
+    part, imperfection = body.part, body.setting.imperfection
     points = part.dof_positions[:: part.dofs_per_node] + (
-        0 if flaw is None else flaw.reshape(-1, part.dofs_per_node)[:, :3]
+        0 if imperfection is None else imperfection.reshape(-1, part.dofs_per_node)[:, :3]
     )
     nodal = np.hstack([points @ rotation_matrix(vector).T - points + [1, 2, 3], np.tile(vector, (len(points), 1))])
     return Configuration.at_rest(part.dof_count, body.rotation_dofs).moved(
@@ -70,19 +70,21 @@ def turned(body, vector):
 @pytest.mark.parametrize("kind", KINDS)
 def test_tangent_and_load_are_the_derivatives_of_the_residual(model, kind, material, large):
     body, random = deformable(model(kind, material)[0], large), np.random.default_rng(2)
-    size, turning, h = body.part.dof_count, body.rotation_dofs, 1e-7
-    first = turned(body, np.array([4.0, -5, 3]) * large).moved(0.03 * random.normal(size=size), turning, 1.0)
-    history, state = body.respond(first, None).history, first.moved(0.05 * random.normal(size=size), turning, 0.5)
+    size, rotation_dofs, h = body.part.dof_count, body.rotation_dofs, 1e-7
+    first = turned(body, np.array([4.0, -5, 3]) * large).moved(0.03 * random.normal(size=size), rotation_dofs, 1.0)
+    history, state = body.respond(first, None).history, first.moved(0.05 * random.normal(size=size), rotation_dofs, 0.5)
     response, v = body.respond(state, history), random.normal(size=size)
     assert (response.yield_ratio > 1) == (material is YIELDING)
 
     def rate(step, more):
-        ahead, behind = (body.respond(state.moved(s * step, turning, s * more), history).residual for s in (h, -h))
+        ahead, behind = (
+            body.respond(state.moved(s * step, rotation_dofs, s * more), history).residual for s in (h, -h)
+        )
         return (ahead - behind) / (2 * h)
 
     tangent = response.tangent().toarray()
-    expected, moments = tangent @ v, (response.residual + state.factor * body.fixed_load)[turning]
-    expected[turning] -= 0.5 * (skew(moments) @ v[turning, None])[..., 0]
+    expected, moments = tangent @ v, (response.residual + state.factor * body.fixed_load)[rotation_dofs]
+    expected[rotation_dofs] -= 0.5 * (skew(moments) @ v[rotation_dofs, None])[..., 0]
     assert abs(tangent - tangent.T).max() < 1e-10 * abs(tangent).max()
     assert rate(v, 0) == pytest.approx(expected, abs=1e-7 * abs(expected).max())
     assert -rate(0 * v, 1) == pytest.approx(response.load, abs=1e-5 * abs(response.load).max())

@@ -1,39 +1,33 @@
-"""All of a model's bar cells, as one part.
-
-A straight run of cells with nothing joined or held between is one bar, so its inner nodes have no unknowns. It
-stays straight, and passes any load across it to its two ends.
-"""
-
-from dataclasses import dataclass
+"""All of a model's bar cells, as one part."""
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Sparse, components, dot, gauss, length, unit
-from thinwall.elements.bar.planes import FLAT, Planes
-from thinwall.elements.common.chains import bends
-from thinwall.elements.common.lines import Lines, MemberSection, SpanLoads
-from thinwall.elements.common.nodal import NodalPart
+from thinwall.arrays import Floats, Ints, Sparse, gauss
+from thinwall.elements.bar.layout import BarLayout
+from thinwall.elements.bar.loads import ForceSolution, FreeStrainSolution
+from thinwall.elements.bar.planes import PlanarJoints
+from thinwall.elements.bar.section import Bar
+from thinwall.elements.common.nodal import MOMENT, TRANSLATION, NodalPart, counted
+from thinwall.elements.common.span_loads import SpanLoads
 from thinwall.elements.protocol.capabilities import HasGeometricStiffness, HasMass, PinJointed, TakesFreeStrain
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
-from thinwall.elements.protocol.locate import SNAP, pairs_within
 from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
 from thinwall.elements.protocol.operators import LocalOperator
 from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 from thinwall.model.frames import plate_axes
-from thinwall.model.mesh import Mesh
 
-DIFFERENCE = np.array([[1.0, -1.0], [-1.0, 1.0]])
+_FRACTION_DIGITS = 12  # so that the motion of a bar's end has no round-off from the other end
 
 
-@dataclass(frozen=True, kw_only=True)
-class Bar(MemberSection):
-    """A member that carries axial force only."""
-
-    element = "bar"
+def spring_matrices(stiffnesses: Floats) -> Floats:
+    """The matrices (bars, 6, 6) of springs (bars, 3, 3) on the difference between two ends' translations."""
+    return np.kron([[1.0, -1.0], [-1.0, 1.0]], stiffnesses)
 
 
 class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeStrain, NonlinearPart):
+    """Each bar is one element, however many cells it has."""
+
     dim = 1
     dofs_per_node = 3
     fields = ("axial_force",)
@@ -43,192 +37,132 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
         cells = context.cells_of("bar").cells[1]
         super().__init__(context.mesh, cells, *context.sections_of(1, cells))
         self._notes = context.notes
-        self.lines = lines = Lines.of(self.mesh, cells)
-        self.bar_of, ends = _runs(lines, context, cells)  # by piece, and by bar
-        self.starts, chords = self.mesh.points[ends[:, 0]], np.diff(self.mesh.points[ends], axis=1)[:, 0]
-        self.lengths, self.directions = length(chords), unit(chords)
-        arms = self.mesh.points[lines.ends] - self.starts[self.bar_of, None]
-        self.stations = dot(arms, self.directions[self.bar_of, None]) / self.lengths[self.bar_of, None]  # (pieces, 2)
-        self.forward = self.stations[:, 1] > self.stations[:, 0]
         rigidities = np.array([section.modulus * section.area for section in self.sections])
-        self.compliances = length(lines.chords) / rigidities[self.section_of[lines.local_cells]]
-        self.springs = 1 / np.bincount(self.bar_of, self.compliances)
-        self.number_dofs(ends, self.mesh.points)
-        self.planes = Planes.of(context, self.dof_nodes[::3], self.element_dofs[:, ::3] // 3)
-        self.ties = self.springs.max() * (self.planes.ties.T @ self.planes.ties).tocsr()
-        context.notes.extend(note for note in self.planes.notes() if note not in context.notes)
-        self.description = f"{len(ends)} bar{'s' * (len(ends) > 1)}"
+        self.layout = BarLayout(context, cells, rigidities[self.section_of])
+        self.lines = self.layout.lines
+        self.number_dofs(self.layout.ends, self.mesh.points)
+        self.description = counted(len(self.layout.ends), "bar")
 
-    def earlier(self, values: Floats) -> Floats:
-        """For each piece, the sum of `values` over the pieces that come before it in its bar."""
-        order = np.lexsort((self.stations.sum(axis=1), self.bar_of))
-        sums = np.empty(len(order))
-        sums[order] = np.cumsum(values[order]) - values[order]
-        return sums - sums[order[np.searchsorted(self.bar_of[order], self.bar_of)]]
+        self._joints = PlanarJoints.of(context, self.dof_nodes[:: self.dofs_per_node], self.local_element_nodes)
+        # A tie takes no force, so any stiffness would do. That of the stiffest bar keeps the matrix well scaled.
+        self.tie_stiffness = self.springs.max() * (self._joints.ties.T @ self._joints.ties).tocsr()
+        context.notes.extend(note for note in self._joints.notes() if note not in context.notes)
 
-    def passed(self, pieces: Ints, along: Floats, values: Floats) -> Floats:
-        """The sum from the bar's start up to some places, of `values` that are spread evenly over each piece."""
-        return self.earlier(values)[pieces] + np.where(self.forward[pieces], along, 1 - along) * values[pieces]
+    @property
+    def springs(self) -> Floats:
+        """Each bar's axial stiffness."""
+        return self.layout.stiffnesses
 
-    def _axial(self, bars: Ints) -> Floats:
-        return self.directions[bars, :, None] * self.directions[bars, None, :]
+    def _axial_projectors(self, bars: Ints) -> Floats:
+        """t tᵀ (bars, 3, 3), with t along each bar."""
+        t = self.layout.directions[bars]
+        return t[:, :, None] * t[:, None, :]
 
-    def stretching(self, bars: Ints) -> Floats:
-        """(bars, 6): the elongation for each unknown."""
-        return np.hstack([-self.directions[bars], self.directions[bars]])
+    def _elongations(self, bars: Ints) -> Floats:
+        """From the DOFs to the elongation (bars, 6)."""
+        t = self.layout.directions[bars]
+        return np.hstack([-t, t])
+
+    # Matrices
 
     def stiffness(self) -> Sparse:
-        axial = self.assembled(lambda bars: np.kron(DIFFERENCE, self.springs[bars, None, None] * self._axial(bars)))
-        return axial + self.ties
+        def matrices(bars: Ints) -> Floats:
+            return spring_matrices(self.springs[bars, None, None] * self._axial_projectors(bars))
+
+        return self.assembled(matrices) + self.tie_stiffness
 
     def mass(self) -> Sparse:
+        """M = Σ m Nᵀ N over the Gauss points of all pieces."""
         cell_points, lengths = self._quadrature()
-        masses = (
-            np.array([section.mass() for section in self.sections])[self.section_of[cell_points.local_cells]] * lengths
-        )
-        shifts = self.motion(cell_points).matrix(np.sqrt(masses)[:, None, None] * np.eye(6)[:3])
-        return (shifts.T @ shifts).tocsr()
+        per_length = np.array([section.mass() for section in self.sections])
+        masses = per_length[self.section_of[cell_points.local_cells]] * lengths
+        weighted_N = self.motion(cell_points).matrix(np.sqrt(masses)[:, None, None] * np.eye(6)[TRANSLATION])
+        return (weighted_N.T @ weighted_N).tocsr()
 
     def geometric_stiffness(self, state: State) -> Sparse:
+        """That of a taut string: the mean axial force over the length, across the bar."""
         cell_points, lengths = self._quadrature()
         forces = self.resultants(cell_points).apply(state.dof_values[:, None])[:, 0, 0]
-        forces += sum(factor * one.resultants(cell_points)[:, 0] for factor, one in state.particulars)
-        pulls = np.bincount(self.bar_of[self.lines.find(cell_points)[0]], forces * lengths) / self.lengths**2
-        return self.assembled(
-            lambda bars: np.kron(DIFFERENCE, pulls[bars, None, None] * (np.eye(3) - self._axial(bars)))
-        )
+        forces += sum(factor * particular.resultants(cell_points)[:, 0] for factor, particular in state.particulars)
+        force_integrals = np.bincount(self.layout.bars_at(cell_points), forces * lengths)
+        string_stiffnesses = force_integrals / self.layout.lengths**2
+
+        def matrices(bars: Ints) -> Floats:
+            across = np.eye(3) - self._axial_projectors(bars)
+            return spring_matrices(string_stiffnesses[bars, None, None] * across)
+
+        return self.assembled(matrices)
 
     def _quadrature(self) -> tuple[CellPoints, Floats]:
+        """Two Gauss points on each piece, and the lengths that they stand for."""
         along, weights = gauss(2)
-        cell_points = self.lines.cell_points(np.arange(len(self.bar_of))[:, None], along)
-        return cell_points, np.outer(length(self.lines.chords), weights).ravel()
-
-    def geometry(self, cell_points: CellPoints) -> Geometry:
-        pieces, points, tangents = self.lines.shape(cell_points)
-        return Geometry(points, tangents, plate_axes(None, points, self.directions[self.bar_of[pieces]])[:, [2, 0, 1]])
-
-    def motion(self, cell_points: CellPoints) -> LocalOperator:
-        pieces, along = self.lines.find(cell_points)
-        bars = self.bar_of[pieces]
-        across = (1 - along) * self.stations[pieces, 0] + along * self.stations[pieces, 1]
-        axial = self.passed(pieces, along, self.compliances * self.springs[self.bar_of])
-        across, axial = (np.round(share, 12)[:, None, None] for share in (across, axial))
-        far = across * np.eye(3) + (axial - across) * self._axial(bars)
-        turn = np.zeros_like(far)
-        return LocalOperator(np.block([[np.eye(3) - far, far], [turn, turn]]), self.element_dofs[bars], self.dof_count)
-
-    def resultants(self, cell_points: CellPoints) -> LocalOperator:
-        bars = self.bar_of[self.lines.find(cell_points)[0]]
-        return LocalOperator(
-            (self.springs[bars, None] * self.stretching(bars))[:, None], self.element_dofs[bars], self.dof_count
-        )
-
-    def load(self, action: PartLoad) -> LoadVector:
-        if action.forces[:, 3:].any():
-            raise self.lacks("moments", 'Use element = "beam" there.')
-        vector = super().load(action).vector
-        self.planes.refuse_driven(vector.reshape(-1, 3))
-        return LoadVector(vector, _Pushed(self, SpanLoads(self.lines, action)))
+        piece_lengths = self.layout.piece_lengths
+        cell_points = self.lines.cell_points(np.arange(len(piece_lengths))[:, None], along)
+        return cell_points, np.outer(piece_lengths, weights).ravel()
 
     def deformable(self, setting: PathSetting) -> Deformable:
-        from thinwall.elements.bar.deformable import DeformableBar
+        from thinwall.elements.bar.deformable import DeformableBar  # only a nonlinear analysis needs it
 
         return DeformableBar(self, setting)
 
-    def growth(self, heat: PartStrain) -> Floats:
-        """Each piece's free elongation. A gradient bends a pin-ended member freely, and so does nothing."""
-        strains = np.bincount(heat.local_cells, np.broadcast_to(heat.strain, heat.local_cells.shape), len(self.cells))
-        return strains[self.lines.local_cells] * length(self.lines.chords)
+    # Loads
 
-    def free_strain_load(self, heat: PartStrain) -> LoadVector:
-        if heat.curvature.any():
+    def load(self, load: PartLoad) -> LoadVector:
+        if load.forces[:, MOMENT].any():
+            raise self.lacks("moments", 'Use element = "beam" there.')
+        vector = super().load(load).vector
+        self._joints.refuse_load_across(vector.reshape(-1, 3))
+        return LoadVector(vector, ForceSolution(self.layout, SpanLoads(self.lines, load)))
+
+    def free_elongations(self, strain: PartStrain) -> Floats:
+        """Each piece's elongation under a free strain."""
+        strains = np.broadcast_to(strain.strain, strain.local_cells.shape)
+        by_cell = np.bincount(strain.local_cells, strains, len(self.cells))
+        return by_cell[self.lines.local_cells] * self.layout.piece_lengths
+
+    def free_strain_load(self, strain: PartStrain) -> LoadVector:
+        """The fixed-end forces, reversed."""
+        if strain.curvature.any():
             self._notes.append("A temperature gradient bends a pin-ended bar freely, so it has no effect on bars.")
-        growth = self.growth(heat)
-        forces = -self.springs * np.bincount(self.bar_of, growth)
+        elongations = self.free_elongations(strain)
+        forces = -self.springs * self.layout.sum_by_bar(elongations)
         bars = np.arange(len(forces))
-        return LoadVector(self.gathered(bars, -forces[:, None] * self.stretching(bars)), _Heated(self, growth, forces))
+        vector = self.gathered(bars, -forces[:, None] * self._elongations(bars))
+        return LoadVector(vector, FreeStrainSolution(self.layout, elongations, forces))
 
-    def subcells(self, rows: Ints) -> Subcells:
-        return self.lines.subcells(rows)
+    # Shape and fields
 
-    def side_support_points(self, rows: Ints, sides: Ints) -> tuple[Ints, Floats]:
-        return self.lines.node_points(rows)
+    def geometry(self, cell_points: CellPoints) -> Geometry:
+        """A bar has no `up`, so its y and z are the default axes of a plate across it."""
+        pieces, along = self.lines.find(cell_points)
+        points = self.lines.positions(pieces, along)
+        y_z_x = plate_axes(None, points, self.layout.directions[self.layout.bar_of[pieces]])
+        return Geometry(points, self.lines.tangents(pieces), y_z_x[:, [2, 0, 1]])
+
+    def motion(self, cell_points: CellPoints) -> LocalOperator:
+        """Linear in the length across the bar, and linear in the compliance along it."""
+        pieces, along = self.lines.find(cell_points)
+        bars = self.layout.bar_of[pieces]
+        across = np.round(self.layout.length_fractions(pieces, along), _FRACTION_DIGITS)[:, None, None]
+        axial = np.round(self.layout.compliance_fractions(pieces, along), _FRACTION_DIGITS)[:, None, None]
+        from_end = across * np.eye(3) + (axial - across) * self._axial_projectors(bars)
+        from_start = np.eye(3) - from_end
+        no_rotation = np.zeros_like(from_end)
+        N = np.block([[from_start, from_end], [no_rotation, no_rotation]])
+        return LocalOperator(N, self.element_dofs[bars], self.dof_count)
+
+    def resultants(self, cell_points: CellPoints) -> LocalOperator:
+        bars = self.layout.bars_at(cell_points)
+        axial_forces = self.springs[bars, None] * self._elongations(bars)
+        return LocalOperator(axial_forces[:, None], self.element_dofs[bars], self.dof_count)
+
+    # Points for quadrature, supports and pictures
+
+    def subcells(self, local_cells: Ints) -> Subcells:
+        return self.lines.subcells(local_cells)
+
+    def side_support_points(self, local_cells: Ints, sides: Ints) -> tuple[Ints, Floats]:
+        return self.lines.node_points(local_cells)
 
     def drawing(self) -> Drawing:
         return Drawing.of_lines(np.arange(len(self.cells)), int(self.lines.counts.max()))
-
-
-@dataclass(frozen=True)
-class _Heated:
-    part: BarPart
-    growth: Floats  # by piece
-    forces: Floats  # by bar
-
-    def motion(self, cell_points: CellPoints) -> Floats:
-        part = self.part
-        pieces, along = part.lines.find(cell_points)
-        shifts = part.passed(pieces, along, self.growth + self.forces[part.bar_of] * part.compliances)
-        return np.pad(shifts[:, None] * part.directions[part.bar_of[pieces]], ((0, 0), (0, 3)))
-
-    def resultants(self, cell_points: CellPoints) -> Floats:
-        return self.forces[self.part.bar_of[self.part.lines.find(cell_points)[0]], None]
-
-
-@dataclass(frozen=True)
-class _Pushed:
-    """The axial force and displacement of a loaded bar between fixed ends."""
-
-    part: BarPart
-    loads: SpanLoads
-
-    def motion(self, cell_points: CellPoints) -> Floats:
-        directions = self.part.directions[self.part.bar_of[self.part.lines.find(cell_points)[0]]]
-        return np.pad(self._solution(cell_points)[1][:, None] * directions, ((0, 0), (0, 3)))
-
-    def resultants(self, cell_points: CellPoints) -> Floats:
-        return self._solution(cell_points)[0][:, None]
-
-    def _solution(self, cell_points: CellPoints) -> tuple[Floats, Floats]:
-        """A force P at the share a of a bar's compliance gives N = P (1 - a) before it, and -P a beyond it."""
-        part, count = self.part, len(self.part.bar_of)
-        shares = part.compliances * part.springs[part.bar_of]
-
-        def sums(pieces: Ints, along: Floats) -> Floats:
-            index, where, forces = self.loads.before(pieces, along, part.forward[pieces])
-            pushes = dot(forces[:, :3], part.directions[part.bar_of[pieces[index]]])
-            terms = pushes, pushes * part.passed(pieces[index], where, shares)
-            return np.array([np.bincount(index, term, len(pieces)) for term in terms])
-
-        pieces, along = part.lines.find(cell_points)
-        whole = sums(np.arange(count), np.where(part.forward, 2.0, -1.0))
-        own = sums(pieces, np.clip(along, 1e-8, 1 - 1e-8))
-        pushed, moment = own + [part.earlier(values)[pieces] for values in whole]
-        bars, here = part.bar_of[pieces], part.passed(pieces, along, shares)
-        at_start = np.bincount(part.bar_of, whole[0] - whole[1])[bars]
-        return at_start - pushed, ((at_start - pushed) * here + moment) / part.springs[bars]
-
-
-def _runs(lines: Lines, context: Context, cells: Ints) -> tuple[Ints, Ints]:
-    """Each piece's bar, and each bar's two end nodes."""
-    mesh, nodes = context.mesh, lines.ends.ravel()
-    turn, partner = (values.ravel() for values in bends(mesh.points, lines.ends))
-    inner = (partner >= 0) & (turn < FLAT) & (partner[partner] == np.arange(len(nodes)))
-    # Two runs that cross carry the same forces whether joined or not, and if joined could move freely out of plane.
-    crossing = np.bincount(nodes)[nodes] == 4
-    crossing[_at(mesh, nodes, [one.points for one in context.loads])] = False
-    inner &= (np.bincount(nodes)[nodes] == 2) | crossing
-    inner &= ~np.isin(nodes, mesh.nodes(context.cells_beside("bar")))
-    for held in context.restraints:
-        on_curve = np.repeat(np.isin(cells, held.selection.cells[1])[lines.local_cells], 2)
-        inner &= on_curve == on_curve[partner]
-    inner[_at(mesh, nodes, [held.points for held in context.restraints])] = False
-    inner &= ~np.isin(nodes, nodes[~inner])
-    bar_of = components(len(lines.ends), np.flatnonzero(inner) // 2, partner[inner] // 2)
-    outer = np.flatnonzero(~inner)
-    return bar_of, nodes[outer[np.argsort(bar_of[outer // 2], kind="stable")]].reshape(-1, 2)
-
-
-def _at(mesh: Mesh, nodes: Ints, points: list[Floats]) -> Ints:
-    """The indices of those `nodes` that lie at any of some points."""
-    centres = np.concatenate([np.zeros((0, 3)), *points])
-    return pairs_within(mesh.points[nodes], centres, np.full(len(centres), SNAP * mesh.size))[0]

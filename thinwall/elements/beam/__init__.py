@@ -1,4 +1,15 @@
-"""Ordinary frame members, with six unknowns at each node."""
+"""Ordinary frame members: straight Timoshenko beams, with six DOFs at each node.
+
+Each element is solved by its transfer matrix, so its displacements and section forces are exact between the nodes too.
+The theory is in docs/theory/shells-and-beams.md. Read the modules in this order:
+
+section.py                        the keys
+element.py                        the transfer matrix, and the stiffness, mass and geometric stiffness that follow
+layout.py                         the elements on the mesh: their direction, axes and offsets
+loads.py                          the fixed-end solutions of loads between the nodes
+part.py                           all of that behind the protocol
+fibres.py, law.py, deformable.py  yielding and large rotations
+"""
 
 from thinwall.elements.beam.part import BeamPart
 from thinwall.elements.beam.section import Beam

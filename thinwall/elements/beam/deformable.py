@@ -1,131 +1,165 @@
 """Beams in the nonlinear analysis. An element's frame is halfway between the rotations of its two nodes.
 
 Its strains are the six deformations that do work with the section forces at its start. Their second-order terms are
-those of the buckling analysis, for each of these forces in turn.
+those of the buckling analysis, for each of these forces in turn. Axes: element e, Lobatto point q, point p.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, dot
-from thinwall.elements.beam import element, fibres
-from thinwall.elements.beam.element import FORCES, MOTION
+from thinwall.elements.beam.element import GAUSS_FRACTIONS, MOTION, SECTION_FORCES
+from thinwall.elements.beam.fibres import LOBATTO_FRACTIONS
 from thinwall.elements.beam.law import BeamLaw, BeamState
-from thinwall.elements.beam.part import BeamPart, acts_at_centroid
-from thinwall.elements.common.corotation.deformable import Corotational, Straining, Stressed
+from thinwall.elements.beam.loads import acts_at_centroid
+from thinwall.elements.beam.part import BeamPart
+from thinwall.elements.common.corotation.deformable import Corotational
 from thinwall.elements.common.corotation.kinematics import logarithm
-from thinwall.elements.common.corotation.loads import Points
-from thinwall.elements.common.nodal import rigid_link
+from thinwall.elements.common.corotation.loads import ElementPoints
+from thinwall.elements.common.corotation.strains import MaterialResponse, StrainMap
+from thinwall.elements.common.nodal import MOMENT, ROTATION, TRANSLATION, rigid_link
 from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.nonlinear import Configuration, PathSetting
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.linalg.rotations import rotation_matrix
 
-_GAUGE = np.kron([0, 1, 0, 1], np.eye(3))  # θ1 + θ2 = 0
+_FRAME_CONDITIONS = np.kron([0, 1, 0, 1], np.eye(3))  # θ1 + θ2 = 0
+_ON_NODES_ALONE = 1e-6  # a load whose fixed-end section forces are less than this share of it has none
 
 
 class DeformableBeam(Corotational):
+    """The beam part under one path setting."""
+
     part: BeamPart
 
     def __init__(self, part: BeamPart, setting: PathSetting) -> None:
-        count = len(part.section)
-        pieces, shares = np.repeat(np.arange(count), len(fibres.POINTS)), np.tile(fibres.POINTS, count)
-        spans, self._in_spans = np.zeros((len(pieces), 6)), []
-        for action in setting.forces:
-            forces = part.fixed_ends(action).states(pieces, shares)[:, FORCES]
-            sizes = np.repeat([part.elements.lengths.max(), 1], 3)
-            if abs(forces * sizes).max() > 1e-6 * abs(action.forces * sizes).max():  # else it acts on nodes alone
-                spans += forces
-                self._in_spans.append(action)
-        self.law = BeamLaw(part, spans.reshape(count, -1, 6), setting.free_strains)
-        super().__init__(part, setting, np.tile(_GAUGE, (count, 1, 1)), _straining(part))
+        self._span_loads, span_forces = _loads_between_nodes(part, setting.forces)
+        self._law = BeamLaw(part, span_forces, setting.free_strains)
+        frame_conditions = np.tile(_FRAME_CONDITIONS, (len(part.elements), 1, 1))
+        super().__init__(part, setting, frame_conditions, _strain_map(part))
 
     def frames(self, elements: Ints | slice, positions: Floats, rotations: Floats) -> Floats:
         first, second = rotations.swapaxes(0, 1)
-        return first @ rotation_matrix(logarithm(first.swapaxes(1, 2) @ second) / 2)
+        first_to_second = logarithm(first.swapaxes(1, 2) @ second)
+        return first @ rotation_matrix(first_to_second / 2)
 
-    def points(self, cell_points: CellPoints) -> Points:
-        return self._points(cell_points, np.zeros((len(cell_points), 3)))
+    def element_points(self, cell_points: CellPoints) -> ElementPoints:
+        return self._points_on_arms(cell_points, np.zeros((len(cell_points), 3)))
 
-    def _points(self, cell_points: CellPoints, arms: Floats) -> Points:
-        pieces, shares = self.part.find(cell_points)
+    def _points_on_arms(self, cell_points: CellPoints, arms: Floats) -> ElementPoints:
+        """The far ends of rigid arms (p, 3) from the mesh's line."""
+        pieces, fractions = self.part.layout.find(cell_points)
         motion = rigid_link(arms) @ self.part.motion(cell_points).values
-        return Points.of(pieces, np.column_stack([1 - shares, shares]), arms, motion)
+        return ElementPoints.of(pieces, np.column_stack([1 - fractions, fractions]), arms, motion)
 
-    def acting(self, action: PartLoad, chunk: Ints) -> tuple[Points, Floats]:
-        """The arm from the mesh's line to a weight turns with the beam."""
-        if not acts_at_centroid(action):
-            return super().acting(action, chunk)
-        cell_points = action.cell_points[chunk]
-        return self._points(cell_points, self.part.centroids(cell_points)), action.forces[chunk] * [1, 1, 1, 0, 0, 0]
+    def load_points(self, load: PartLoad, chunk: Ints) -> tuple[ElementPoints, Floats]:
+        """The arm from the mesh's line to a weight rotates with the beam, so it takes the place of a fixed moment."""
+        if not acts_at_centroid(load):
+            return super().load_points(load, chunk)
+        cell_points = load.cell_points[chunk]
+        forces = load.forces[chunk]  # a copy
+        forces[:, MOMENT] = 0.0
+        return self._points_on_arms(cell_points, self.part.centroids(cell_points)), forces
 
-    def stressed(self, strains: Floats, factor: float, history: BeamState | None) -> Stressed:
-        return self.law.stressed(strains, factor, history or self.law.virgin())
+    def material_response(self, strains: Floats, factor: float, history: BeamState | None) -> MaterialResponse:
+        return self._law.respond(strains, factor, history or self._law.virgin())
 
-    def _fixed_ends(self, frames: Floats, factor: float, cell_points: CellPoints) -> Floats:
-        """The states (p, 12) of the loads between fixed ends, as the frames (p, 3, 3) at the places see them."""
-        by_row, states = np.tile(np.eye(3), (len(self.part.cells), 1, 1)), np.zeros((len(cell_points), 12))
-        by_row[cell_points.local_cells] = frames
-        for action in self._in_spans:
-            states += factor * self.part.fixed_ends(_seen_from(action, by_row)).states(*self.part.find(cell_points))
+    def _fixed_end_states(self, frames: Floats, factor: float, cell_points: CellPoints) -> Floats:
+        """The states (p, 12) of the loads between fixed ends, as the frames (p, 3, 3) at the points see them."""
+        part = self.part
+        frame_of_cell = np.tile(np.eye(3), (len(part.cells), 1, 1))
+        frame_of_cell[cell_points.local_cells] = frames
+        states = np.zeros((len(cell_points), 12))
+        for load in self._span_loads:
+            solution = part.fixed_end_solution(_in_frames(load, frame_of_cell))
+            states += factor * solution.states(*part.layout.find(cell_points))
         return states
 
-    def sagging(self, frames: Floats, factor: float, cell_points: CellPoints) -> Floats | float:
-        if not self._in_spans:
+    def particular_motion(self, frames: Floats, factor: float, cell_points: CellPoints) -> Floats | float:
+        if not self._span_loads:
             return 0.0
-        pieces, shares = self.part.find(cell_points)
-        return dot(
-            self.part.elements[pieces].to_line(shares), self._fixed_ends(frames, factor, cell_points)[:, None, MOTION]
-        )
+        pieces, fractions = self.part.layout.find(cell_points)
+        local_motion = self._fixed_end_states(frames, factor, cell_points)[:, None, MOTION]
+        return dot(self.part.elements[pieces].to_mesh_line(fractions), local_motion)
 
     def resultants(self, configuration: Configuration, history: BeamState | None, cell_points: CellPoints) -> Floats:
-        """From the equilibrium of the bent element, between its first node and each place."""
-        (state, slopes, _), points = self.state(configuration), self.remembered(cell_points)
-        forces = self.straining.forces(slopes, (history or self.law.virgin()).forces)
-        pieces, axes = points.elements, self.part.elements.axes[points.elements]
-        n, m = -state.on_nodes(state.balanced(forces))[pieces, 0].swapaxes(0, 1)
-        bent = self.bent(points, state.deformation[pieces])
-        turn = rotation_matrix(bent[:, 3:])
-        arms = (
-            points.shares[:, 1:] * state.nodes[pieces, 1]
-            + bent[:, :3]
-            + dot(turn, self.part.centroids(cell_points)[:, None])
-        )
-        spanning = self._fixed_ends(state.frames[pieces], configuration.factor, cell_points)[:, FORCES].reshape(
-            -1, 2, 3
-        )
-        both = np.stack([n, m - np.cross(arms, n)], axis=1) + spanning @ axes
-        return (both @ turn @ axes.swapaxes(1, 2)).reshape(-1, 6)
+        """From the equilibrium of the bent element, between its first node and each point."""
+        state = history or self._law.virgin()
+        strained = self.strained(configuration)
+        corotated = strained.corotated
+        points = self.cached_element_points(cell_points)
+        pieces = points.elements
+
+        # All vectors are in the element's frame until the last step.
+        internal_forces = self.strain_map.forces(strained.bowing_gradients, state.forces)
+        nodal_forces = corotated.nodal_forces(corotated.balanced(internal_forces))
+        n, m = -nodal_forces[pieces, 0].swapaxes(0, 1)
+        local_motion = points.local_motion(corotated.deformation[pieces])
+        section_rotations = rotation_matrix(local_motion[:, ROTATION])
+        on_chord = points.node_weights[:, 1:] * corotated.positions[pieces, 1]
+        to_centroid = dot(section_rotations, self.part.centroids(cell_points)[:, None])
+        lever_arms = on_chord + local_motion[:, TRANSLATION] + to_centroid
+        from_node = np.stack([n, m - np.cross(lever_arms, n)], axis=1)
+
+        axes = self.part.elements.axes[pieces]
+        fixed_end_states = self._fixed_end_states(corotated.frames[pieces], configuration.factor, cell_points)
+        from_loads = fixed_end_states[:, SECTION_FORCES].reshape(-1, 2, 3) @ axes
+        return ((from_node + from_loads) @ section_rotations @ axes.swapaxes(1, 2)).reshape(-1, 6)
 
     def extras(
         self, configuration: Configuration, history: BeamState | None, cell_points: CellPoints
     ) -> dict[str, Floats]:
-        if not self.law.yield_strain.any():
+        """The plastic strain of the worst fibre, linear between the Lobatto points."""
+        if not self._law.yield_strain.any():
             return {}
-        state, (pieces, shares) = history or self.law.virgin(), self.part.find(cell_points)
-        strains = np.zeros((len(state.forces), len(fibres.POINTS)))
-        strains[state.yielded] = state.memory.accumulated.max(axis=2)
-        between = np.column_stack([np.interp(shares, fibres.POINTS, hat) for hat in np.eye(len(fibres.POINTS))])
-        return {"plastic_strain": dot(strains[pieces], between) * self.law.yield_strain[pieces]}
+        state = history or self._law.virgin()
+        pieces, fractions = self.part.layout.find(cell_points)
+        scaled_strains = np.zeros((len(state.forces), len(LOBATTO_FRACTIONS)))
+        scaled_strains[state.yielded] = state.fibres.accumulated.max(axis=2)
+        hats = np.eye(len(LOBATTO_FRACTIONS))
+        weights = np.column_stack([np.interp(fractions, LOBATTO_FRACTIONS, hat) for hat in hats])
+        return {"plastic_strain": dot(scaled_strains[pieces], weights) * self._law.yield_strain[pieces]}
 
 
-def _straining(part: BeamPart) -> Straining:
-    elements, count = part.elements, len(part.section)
-    linear = elements.nodal_forces(np.eye(6), elements.transfer(1.0)[:, FORCES, FORCES]).swapaxes(1, 2)
-    statics = np.stack([elements.transfer(share)[:, FORCES, FORCES] for share in element.POINTS], axis=1)
-    bowing = np.empty((count, 6, 12, 12))
+def _loads_between_nodes(part: BeamPart, loads: Sequence[PartLoad]) -> tuple[list[PartLoad], Floats]:
+    """The loads that do not act on nodes alone, and the sum of their fixed-end section forces (e, q, 6)."""
+    count = len(part.elements)
+    pieces = np.repeat(np.arange(count), len(LOBATTO_FRACTIONS))
+    fractions = np.tile(LOBATTO_FRACTIONS, count)
+    as_moments = np.repeat([part.elements.lengths.max(), 1], 3)  # makes forces and moments comparable
+    span_loads = []
+    total = np.zeros((len(pieces), 6))
+    for load in loads:
+        section_forces = part.fixed_end_solution(load).states(pieces, fractions)[:, SECTION_FORCES]
+        if abs(section_forces * as_moments).max() > _ON_NODES_ALONE * abs(load.forces * as_moments).max():
+            total += section_forces
+            span_loads.append(load)
+    return span_loads, total.reshape(count, -1, 6)
+
+
+def _strain_map(part: BeamPart) -> StrainMap:
+    """By virtual work, a strain's B is the nodal forces of a unit force at the start, and its S that force's Kg."""
+    elements = part.elements
+    linear = elements.nodal_forces(np.eye(6), elements.force_transfer(1.0)).swapaxes(1, 2)
+    statics = np.stack([elements.force_transfer(fraction) for fraction in GAUSS_FRACTIONS], axis=1)
+    bowing = np.empty((len(elements), 6, 12, 12))
     for force in range(6):
-        bowing[:, force] = elements.geometric_stiffness(statics[..., force], part.gyration)
-    return Straining(np.ascontiguousarray(linear), bowing, np.eye(6))
+        bowing[:, force] = elements.geometric_stiffness(statics[..., force], part.polar_radii_squared)
+    return StrainMap(np.ascontiguousarray(linear), bowing, np.eye(6))
 
 
-def _seen_from(action: PartLoad, frames: Floats) -> PartLoad:
-    """A load in the components of each row's frame."""
+def _in_frames(load: PartLoad, frame_of_cell: Floats) -> PartLoad:
+    """A load in the components of each cell's frame (local cells, 3, 3)."""
+    global_intensity = load.intensity
 
-    def turned(rows: Ints, forces: Floats) -> Floats:
-        return (forces.reshape(-1, 2, 3) @ frames[rows]).reshape(-1, 6)
+    def rotated(local_cells: Ints, forces: Floats) -> Floats:
+        return (forces.reshape(-1, 2, 3) @ frame_of_cell[local_cells]).reshape(-1, 6)
 
-    given = action.intensity
-    intensity = None if given is None else lambda rows, points: turned(rows, given(rows, points))
-    return replace(action, forces=turned(action.cell_points.local_cells, action.forces), intensity=intensity)
+    def intensity(local_cells: Ints, points: Floats) -> Floats:
+        assert global_intensity is not None
+        return rotated(local_cells, global_intensity(local_cells, points))
+
+    forces = rotated(load.cell_points.local_cells, load.forces)
+    return replace(load, forces=forces, intensity=None if global_intensity is None else intensity)

@@ -1,22 +1,31 @@
-"""The straight pieces of members, and the loads that act between their ends."""
+"""The straight pieces that members are made of, and the keys that beams and bars share."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Mask, dot, gauss, length, runs
-from thinwall.elements.protocol.loads import PartLoad
+from thinwall.arrays import Floats, Ints, length, runs
 from thinwall.elements.protocol.points import CellPoints, Subcells
 from thinwall.model.errors import InputError
 from thinwall.model.mesh import Mesh
 from thinwall.model.record import Positive
 from thinwall.model.sections import Section
 
+_NO_LENGTH = 1e-10  # of the model's size
+_MIDDLE_ROUND_OFF = 1e-12  # a point this near a cell's middle node is on its first piece
+
+# The ends of a piece among its cell's nodes (start, end, middle): the whole cell, its first half, its second half.
+_PIECE_ENDS = np.array([[0, 1], [0, 2], [2, 1]])
+
 
 @dataclass(frozen=True, kw_only=True)
 class MemberSection(Section):
-    """What beams and bars share. Of an orthotropic material, direction 1 lies along the member."""
+    """What beams and bars share. Of an orthotropic material, direction 1 lies along the member.
+
+    material: required.
+    area: of the cross-section.
+    """
 
     dim: ClassVar[int] = 1
 
@@ -29,6 +38,7 @@ class MemberSection(Section):
 
     @property
     def modulus(self) -> float:
+        """Young's modulus along the member."""
         assert self.material
         return self.material.constants[0]
 
@@ -41,100 +51,68 @@ class MemberSection(Section):
 
 @dataclass(frozen=True)
 class Lines:
-    """Line cells as straight pieces: one for a first-order cell, and two for a second-order one."""
+    """Line cells as straight pieces: one for a first-order cell, and two for a second-order one.
+
+    A point on a piece is given by its fraction `along` it, from 0 to 1 in the direction of the cell.
+    """
 
     points: Floats  # the mesh's
-    ends: Ints  # (pieces, 2)
-    local_cells: Ints  # (pieces,)
-    first: Ints  # (rows,): each cell's first piece
-    counts: Ints  # (rows,)
+    ends: Ints  # (pieces, 2): mesh nodes
+    local_cells: Ints  # (pieces,): the cell that each is in
+    first: Ints  # (local cells,): each cell's first piece
+    counts: Ints  # (local cells,): its number of pieces
 
     @staticmethod
     def of(mesh: Mesh, cells: Ints) -> "Lines":
+        """Cut some line cells of the mesh into pieces, and refuse a piece of no length."""
         nodes = mesh.cells[1][cells]
         counts = np.where(nodes[:, 2] < 0, 1, 2)
-        rows, half = runs(counts)
-        own = np.array([[0, 1], [0, 2], [2, 1]])[counts[rows] - 1 + half]
-        lines = Lines(mesh.points, nodes[rows[:, None], own], rows, np.flatnonzero(half == 0), counts)
-        short = rows[length(lines.chords) <= 1e-10 * mesh.size]
+        local_cells, half = runs(counts)
+        ends_in_cell = _PIECE_ENDS[counts[local_cells] - 1 + half]
+        ends = nodes[local_cells[:, None], ends_in_cell]
+        lines = Lines(mesh.points, ends, local_cells, np.flatnonzero(half == 0), counts)
+        short = local_cells[length(lines.chords) <= _NO_LENGTH * mesh.size]
         if len(short):
             raise InputError(f"{mesh.describe(1, cells[short[0]])} has no length. Remove it, or mesh that line again.")
         return lines
 
     @property
     def chords(self) -> Floats:
+        """The vector (pieces, 3) from each piece's start to its end."""
         return self.points[self.ends[:, 1]] - self.points[self.ends[:, 0]]
 
     def find(self, cell_points: CellPoints) -> tuple[Ints, Floats]:
-        """The piece under each place, and the fraction along it."""
-        along = cell_points.natural[:, 0] * self.counts[cell_points.local_cells]
-        second = along > 1 + 1e-12
-        return self.first[cell_points.local_cells] + second, np.clip(along - second, 0, 1)
+        """The piece under each cell point, and the fraction along it."""
+        local_cells = cell_points.local_cells
+        in_pieces = cell_points.natural[:, 0] * self.counts[local_cells]
+        half = np.where(in_pieces > 1 + _MIDDLE_ROUND_OFF, 1, 0)
+        return self.first[local_cells] + half, np.clip(in_pieces - half, 0, 1)
 
     def cell_points(self, pieces: Ints, along: Floats) -> CellPoints:
         """The inverse of `find`, for arrays that broadcast together."""
-        rows = self.local_cells[pieces]
-        return CellPoints.at(rows, (pieces - self.first[rows] + along) / self.counts[rows])
+        local_cells = self.local_cells[pieces]
+        half = pieces - self.first[local_cells]
+        return CellPoints.at(local_cells, (half + along) / self.counts[local_cells])
 
-    def node_points(self, rows: Ints) -> tuple[Ints, Floats]:
-        """The nodes of some cells, as Part.hold_points gives them."""
-        index, node = runs(self.counts[rows] + 1)
-        return index, node / self.counts[rows[index]]
+    def node_points(self, local_cells: Ints) -> tuple[Ints, Floats]:
+        """The nodes of some cells, in the form of `Part.side_support_points`."""
+        index, node = runs(self.counts[local_cells] + 1)
+        return index, node / self.counts[local_cells[index]]
 
-    def at(self, pieces: Ints, along: Floats) -> Floats:
+    def positions(self, pieces: Ints, along: Floats) -> Floats:
+        """The points (points, 3) at fractions along some pieces."""
         ends = self.points[self.ends[pieces]]
         return (1 - along[:, None]) * ends[:, 0] + along[:, None] * ends[:, 1]
 
-    def shape(self, cell_points: CellPoints) -> tuple[Ints, Floats, Floats]:
-        """The pieces, the points, and their derivatives (places, 1, 3) by ξ."""
-        pieces, along = self.find(cell_points)
-        tangents = np.diff(self.points[self.ends[pieces]], axis=1) * self.counts[cell_points.local_cells, None, None]
-        return pieces, self.at(pieces, along), tangents
+    def tangents(self, pieces: Ints) -> Floats:
+        """∂x/∂ξ (pieces, 1, 3), where ξ runs over the whole cell."""
+        chords = np.diff(self.points[self.ends[pieces]], axis=1)
+        return chords * self.counts[self.local_cells[pieces], None, None]
 
-    def subcells(self, rows: Ints) -> Subcells:
-        index, half = runs(self.counts[rows])
+    def subcells(self, local_cells: Ints) -> Subcells:
+        """One subcell for each piece of some cells."""
+        index, half = runs(self.counts[local_cells])
+        cell_of_piece = local_cells[index]
         low = np.column_stack([half / 2, np.zeros(len(index))])
-        high = np.column_stack([(half + 1) / self.counts[rows[index]], np.ones(len(index))])
-        return Subcells(rows[index], low, high, np.ones(len(index), int), (3, 3))
-
-
-class SpanLoads:
-    """One load, as stretches of pieces. A point load is a stretch of no length."""
-
-    def __init__(self, lines: Lines, action: PartLoad) -> None:
-        self.lines, self.action = lines, action
-        if action.segments is None or action.local_cells is None:
-            self.pieces, along = lines.find(action.cell_points)
-            self.bounds = np.column_stack([along, along])
-        else:
-            self.pieces, self.bounds = self._stretches(action.local_cells, action.segments)
-
-    def _stretches(self, rows: Ints, segments: Floats) -> tuple[Ints, Floats]:
-        index, half = runs(self.lines.counts[rows])
-        pieces = self.lines.first[rows[index]] + half
-        chords = self.lines.chords[pieces, None]
-        arms = segments[index] - self.lines.points[self.lines.ends[pieces, :1]]
-        return pieces, np.sort(np.clip(dot(arms, chords) / dot(chords, chords), 0, 1), axis=1)
-
-    def before(self, pieces: Ints, along: Floats, forward: Mask) -> tuple[Ints, Floats, Floats]:
-        """Point forces that stand for what acts on each of `pieces`, from one of its ends to the fraction `along`.
-
-        That end is the first where `forward` holds. The forces are (index into pieces, fraction along, fx..mz). A
-        point load exactly at `along` counts half.
-        """
-        order = np.argsort(self.pieces, kind="stable")
-        ranked = self.pieces[order]
-        low = np.searchsorted(ranked, pieces)
-        index, offset = runs(np.searchsorted(ranked, pieces, "right") - low)
-        stretch, along, forward = order[low[index] + offset], along[index], forward[index]
-        start, stop = self.bounds[stretch].T
-        if self.action.segments is None or self.action.intensity is None:
-            share = np.where(abs(along - start) < 1e-9, 0.5, (along > start) == forward)
-            return index, start, self.action.forces[stretch] * share[:, None]
-        start, stop = np.where(forward, [start, np.minimum(stop, along)], [np.maximum(start, along), stop])
-        points, weights = gauss(3)
-        covered = np.maximum(stop - start, 0)[:, None]
-        index, where = np.repeat(index, 3), (start[:, None] + covered * points).ravel()
-        lengths = (covered * weights).ravel() * length(self.lines.chords[pieces[index]])
-        intensity = self.action.intensity(self.lines.local_cells[pieces[index]], self.lines.at(pieces[index], where))
-        return index, where, intensity * lengths[:, None]
+        high = np.column_stack([(half + 1) / self.counts[cell_of_piece], np.ones(len(index))])
+        return Subcells(cell_of_piece, low, high, np.ones(len(index), int), (3, 3))

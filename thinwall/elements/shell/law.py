@@ -1,123 +1,180 @@
-"""The shell's material in the nonlinear analysis: a wall at each Gauss point, and the element's own springs.
+"""The shell's material in the nonlinear analysis: a layered plate at each Gauss point, and the element's own springs.
 
-A facet's strains are those of its four walls, then one for each spring. The springs that only tune the elastic
-element would lock a plastic hinge, so each step gives them the share of their stiffness that has not yet yielded.
+A facet's strains are the six plate strains at each of its four Gauss points, then one for each spring. The springs
+that only tune the elastic element would lock a plastic hinge, so each step gives them the share of their stiffness
+that has not yet yielded. Axes: facet f, Gauss point q, spring s.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot
-from thinwall.elements.common.corotation.deformable import Stressed
+from thinwall.elements.common.corotation.strains import MaterialResponse
 from thinwall.elements.common.plasticity import History, VonMises, Wall
 from thinwall.elements.protocol.loads import PartStrain
-from thinwall.elements.shell.element import CROSS_BENDING, TRANSVERSE, UNEVEN_DRILLING
+from thinwall.elements.shell import tuning
+from thinwall.elements.shell.element import (
+    BENDING,
+    MEMBRANE,
+    THIRD_DERIVATIVES,
+    TRANSVERSE_SHEAR,
+    UNEVEN_DRILLING,
+    plate_moduli,
+)
 from thinwall.elements.shell.part import ShellPart
 from thinwall.model.errors import about
 from thinwall.model.materials import von_mises
 
-WALLS, SPRINGS = slice(0, 24), slice(24, None)
-# Transverse shear is tied to the change of curvature across a facet, so its spring keeps a hinge in the facet's middle.
-# Without it, the hinge moves to 1/2 - 1 / (√12 thinness) of the way across: outside, in a facet stockier than this.
-_SLENDER = 3**-0.5
-_LEAST_DRILLING = 0.1  # of the elastic spring: with less, a yielded facet could buckle in its own plane
+PLATE_STRAINS, SPRING_STRAINS = slice(0, 24), slice(24, None)
 
 
 @dataclass(frozen=True)
 class ShellState:
-    """Axes: facet f, Gauss point q."""
+    """What the facets remember of an accepted step."""
 
-    strains: Floats  # (f, m)
-    resultants: Floats  # (f, q, 6)
-    springs: Floats  # (f, s): their forces
+    strains: Floats  # (f, 24 + s)
+    resultants: Floats  # (f, q, 6): N and M
+    spring_forces: Floats  # (f, s)
     face_stress: Floats  # (f, q): von Mises, the larger of the two faces
     yielded: Ints  # the facets that have a plastic history, rising
     layers: History  # (yielded facets, q, layer)
 
     def elastic_shares(self) -> tuple[Floats, Floats]:
         """For each facet, the share of its membrane and of its bending stiffness that has never yielded."""
-        shares, whole = np.ones((2, len(self.strains))), (self.layers.equivalent == 0).mean(axis=1)
-        squares = np.linspace(-1, 1, Wall.layers) ** 2
-        shares[:, self.yielded] = whole.mean(axis=1), whole @ squares / squares.sum()
-        return shares[0], shares[1]
+        layer_shares = (self.layers.equivalent == 0).mean(axis=1)
+        z_squared = np.linspace(-1, 1, Wall.layers) ** 2
+        membrane, bending = np.ones((2, len(self.strains)))
+        membrane[self.yielded] = layer_shares.mean(axis=1)
+        bending[self.yielded] = layer_shares @ z_squared / z_squared.sum()
+        return membrane, bending
 
 
 class ShellLaw:
+    """From the strains of all facets to their stresses. Only the facets that reach yield are integrated in layers."""
+
     def __init__(
-        self, part: ShellPart, areas: Floats, springs: Floats, thinness: Floats, heats: Sequence[PartStrain]
+        self,
+        part: ShellPart,
+        areas: Floats,
+        spring_stiffnesses: Floats,
+        least_bending_shares: Floats,
+        free_strains: Sequence[PartStrain],
     ) -> None:
-        self.slender = thinness.min(axis=1) > _SLENDER
-        self.areas, self.springs, self.section = areas[..., None], springs, part.plates.section
-        self.elastic = np.zeros((len(areas), 1, 6, 6))
-        self.elastic[:, 0, :3, :3] = part.plates.membrane[self.section]
-        self.elastic[:, 0, 3:, 3:] = part.plates.bending[self.section]
-        self.thickness = part.depths[part.facets.rows]
-        self.free = sum((part.free_strains(heat) for heat in heats), np.zeros((len(areas), 6)))[:, None]
-        self.walls: dict[int, Wall] = {}
-        self.strength = np.full(len(areas), np.inf)
-        for index, (key, section) in enumerate(zip(part.section_keys, part.sections)):
+        """`areas` (f, q) and `spring_stiffnesses` (f, s) are the linear element's, as is each facet's least share."""
+        count = len(part.facets)
+        sections = part.facet_sections
+        self._section_of = sections.section_of
+        self._areas = areas[..., None]
+        self._elastic_springs = spring_stiffnesses
+        self._slender = least_bending_shares > tuning.SLENDER_BENDING_SHARE
+        self._elastic_moduli = plate_moduli(sections.membrane[self._section_of], sections.bending[self._section_of])
+        free = sum((part.free_strains(strain) for strain in free_strains), np.zeros((count, 6)))
+        self._free_strains = free[:, None]
+
+        self.thickness = part.depths[part.facets.local_cells]
+        self.yield_stress = np.full(count, np.inf)
+        self.layered_plates: dict[int, Wall] = {}  # for each section that can yield
+        for index, section in enumerate(part.sections):
             if section.material and section.material.yield_stress is not None:
-                with about("sections", key, "material"):
-                    self.walls[index] = Wall(VonMises.of(section.material), section.depth())
-                self.strength[self.section == index] = section.material.yield_stress
+                with about("sections", part.section_keys[index], "material"):
+                    self.layered_plates[index] = Wall(VonMises.of(section.material), section.depth())
+                self.yield_stress[self._section_of == index] = section.material.yield_stress
 
     def virgin(self) -> ShellState:
-        count, width = self.springs.shape
-        strains, resultants = np.zeros((count, WALLS.stop + width)), np.zeros((count, 4, 6))
-        layers = History.virgin(0, 4, Wall.layers)
-        return ShellState(strains, resultants, 0 * self.springs, resultants[..., 0], np.zeros(0, int), layers)
+        """The state before any load."""
+        count, spring_count = self._elastic_springs.shape
+        return ShellState(
+            strains=np.zeros((count, PLATE_STRAINS.stop + spring_count)),
+            resultants=np.zeros((count, 4, 6)),
+            spring_forces=np.zeros((count, spring_count)),
+            face_stress=np.zeros((count, 4)),
+            yielded=np.zeros(0, int),
+            layers=History.virgin(0, 4, Wall.layers),
+        )
 
-    def stressed(self, strains: Floats, factor: float, past: ShellState) -> Stressed:
-        in_walls = strains[:, WALLS].reshape(-1, 4, 6) - factor * self.free
-        resultants = in_walls @ self.elastic[:, 0]
-        faces = elastic_face_stress(resultants, self.thickness[:, None])
-        ratios = faces / self.strength[:, None]
-        plastic = ratios.max(axis=1) >= 1
-        plastic[past.yielded] = True
-        tangents = np.repeat(self.elastic, 4, axis=1) if plastic.any() else self.elastic
-        layers = _widened(past, plastic)
-        for index, wall in self.walls.items():
-            own = self.section[plastic] == index
-            if len(facets := np.flatnonzero(plastic)[own]):
-                step = wall.step(in_walls[facets], History(layers.plastic[own], layers.equivalent[own]))
-                resultants[facets], tangents[facets], faces[facets] = step.resultants, step.tangent, step.face_stress
-                layers.plastic[own], layers.equivalent[own] = step.history.plastic, step.history.equivalent
-        rates = self._spring_rates(past)
-        springs = past.springs + rates * (strains - past.strains)[:, SPRINGS]
+    def respond(self, strains: Floats, factor: float, past: ShellState) -> MaterialResponse:
+        """An elastic trial of all facets, then a plastic step in those that yield now or have done before."""
+        plate_strains = strains[:, PLATE_STRAINS].reshape(-1, 4, 6) - factor * self._free_strains
+        resultants = plate_strains @ self._elastic_moduli[:, 0]
+        face_stress = elastic_face_stress(resultants, self.thickness[:, None])
+        yield_ratios = face_stress / self.yield_stress[:, None]
+        is_plastic = yield_ratios.max(axis=1) >= 1
+        is_plastic[past.yielded] = True
 
-        def moduli(at: slice, changes: Floats) -> Floats:
-            count, _, columns = changes.shape
-            walls = (tangents[at] * self.areas[at, :, None]) @ changes[:, WALLS].reshape(count, 4, 6, columns)
-            return np.concatenate([walls.reshape(count, -1, columns), rates[at, :, None] * changes[:, SPRINGS]], axis=1)
+        springs = self._softened_springs(past)
+        spring_forces = past.spring_forces + springs * (strains - past.strains)[:, SPRING_STRAINS]
+        layers = _widened_history(past, is_plastic)
+        state = ShellState(strains, resultants, spring_forces, face_stress, np.flatnonzero(is_plastic), layers)
+        moduli = self._take_plastic_step(state, plate_strains)
 
-        relief = self._joined(dot(tangents, self.free[:, None]), 0 * springs) if self.free.any() else None
-        state = ShellState(strains, resultants, springs, faces, np.flatnonzero(plastic), layers)
-        return Stressed(self._joined(resultants, springs), moduli, relief, state, float(ratios.max()))
+        load_stresses = None
+        if self._free_strains.any():
+            load_stresses = self._stresses(dot(moduli, self._free_strains[:, None]), np.zeros_like(spring_forces))
+        return MaterialResponse(
+            stresses=self._stresses(state.resultants, spring_forces),
+            tangent_times=partial(self._tangent_times, moduli, springs),
+            load_stresses=load_stresses,
+            history=state,
+            yield_ratio=float(yield_ratios.max()),
+        )
 
-    def _joined(self, resultants: Floats, springs: Floats) -> Floats:
-        return np.hstack([(resultants * self.areas).reshape(len(springs), -1), springs])
+    def _take_plastic_step(self, trial: ShellState, plate_strains: Floats) -> Floats:
+        """Correct a trial state's yielded facets in place, and return the tangent moduli (f, q or 1, 6, 6)."""
+        if not len(trial.yielded):
+            return self._elastic_moduli
+        moduli = np.repeat(self._elastic_moduli, 4, axis=1)
+        layers = trial.layers
+        for section, plate in self.layered_plates.items():
+            in_section = self._section_of[trial.yielded] == section
+            facets = trial.yielded[in_section]
+            if not len(facets):
+                continue
+            step = plate.step(plate_strains[facets], History(layers.plastic[in_section], layers.equivalent[in_section]))
+            moduli[facets] = step.tangent
+            trial.resultants[facets] = step.resultants
+            trial.face_stress[facets] = step.face_stress
+            layers.plastic[in_section] = step.history.plastic
+            layers.equivalent[in_section] = step.history.equivalent
+        return moduli
 
-    def _spring_rates(self, past: ShellState) -> Floats:
+    def _softened_springs(self, past: ShellState) -> Floats:
+        """The springs' stiffnesses (f, s) during the step that starts from `past`."""
         membrane, bending = past.elastic_shares()
-        rates = self.springs.copy()
-        rates[:, UNEVEN_DRILLING] *= np.maximum(membrane, _LEAST_DRILLING)[:, None]
-        rates[:, CROSS_BENDING] *= bending[:, None]
-        rates[self.slender, TRANSVERSE] *= bending[self.slender, None]
-        return rates
+        springs = self._elastic_springs.copy()
+        springs[:, UNEVEN_DRILLING] *= np.maximum(membrane, tuning.LEAST_DRILLING_SHARE)[:, None]
+        springs[:, THIRD_DERIVATIVES] *= bending[:, None]
+        springs[self._slender, TRANSVERSE_SHEAR] *= bending[self._slender, None]
+        return springs
+
+    def _stresses(self, resultants: Floats, spring_forces: Floats) -> Floats:
+        """What does work with the strains (f, 24 + s): N and M times their areas, then the springs' forces."""
+        return np.hstack([(resultants * self._areas).reshape(len(spring_forces), -1), spring_forces])
+
+    def _tangent_times(self, moduli: Floats, springs: Floats, facets: slice, strains: Floats) -> Floats:
+        """The changes of those stresses in some facets, for changes of their strains (f, 24 + s, columns)."""
+        count, _, columns = strains.shape
+        weighted_moduli = moduli[facets] * self._areas[facets, :, None]
+        of_plate = weighted_moduli @ strains[:, PLATE_STRAINS].reshape(count, 4, 6, columns)
+        of_springs = springs[facets, :, None] * strains[:, SPRING_STRAINS]
+        return np.concatenate([of_plate.reshape(count, -1, columns), of_springs], axis=1)
 
 
 def elastic_face_stress(resultants: Floats, thickness: Floats) -> Floats:
     """The larger von Mises stress of N / t ± 6 M / t²."""
     t = thickness[..., None]
-    membrane, bending = resultants[..., :3] / t, resultants[..., 3:6] * (6 / t**2)
+    membrane = resultants[..., MEMBRANE] / t
+    bending = resultants[..., BENDING] * (6 / t**2)
     return np.maximum(von_mises(membrane + bending), von_mises(membrane - bending))
 
 
-def _widened(past: ShellState, plastic: Mask) -> History:
+def _widened_history(past: ShellState, is_plastic: Mask) -> History:
     """A copy of the layers' history, with room for all the facets that are now plastic."""
-    layers = History.virgin(int(np.count_nonzero(plastic)), 4, Wall.layers)
-    old = np.searchsorted(np.flatnonzero(plastic), past.yielded)
-    layers.plastic[old], layers.equivalent[old] = past.layers.plastic, past.layers.equivalent
+    plastic_facets = np.flatnonzero(is_plastic)
+    layers = History.virgin(len(plastic_facets), 4, Wall.layers)
+    yielded_before = np.searchsorted(plastic_facets, past.yielded)
+    layers.plastic[yielded_before] = past.layers.plastic
+    layers.equivalent[yielded_before] = past.layers.equivalent
     return layers

@@ -1,86 +1,131 @@
-"""The displacement inside a facet, and the mass and geometric stiffness that follow from it.
+"""The displacement inside a facet, and the loads, mass and geometric stiffness that follow from it.
 
 Each side bends like a beam between its two nodes: u = Σ corner × u + Σ bulge × d + Σ wave × c, with the functions
 of shapes.py. The vectors d and c depend on that side's nodes alone and vanish in a rigid motion.
+
+Axes: facet f, Gauss point q, point p. A facet has 12 shape functions and 24 DOFs.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints
-from thinwall.elements.common.nodal import summed
-from thinwall.elements.shell.element import Element
-from thinwall.elements.shell.shapes import BULGE, CORNER, MIDDLE, STEP, WAVE, rule, shape_functions
+from thinwall.arrays import TINY, Floats, Ints
+from thinwall.elements.common.nodal import FORCE, MOMENT, ROTATION, TRANSLATION, sum_by_label
+from thinwall.elements.shell.flat_facets import FlatFacets
+from thinwall.elements.shell.shapes import (
+    BULGE,
+    CORNER,
+    DIFFERENCE,
+    MIDDLE,
+    SIDE_FUNCTIONS,
+    WAVE,
+    gauss_rule,
+    shape_functions,
+)
+
+_CORNER_MOTIONS = np.eye(24).reshape(4, 6, 24)  # from the DOFs to each corner's ux..rz
+_AS_TENSOR = [[0, 2], [2, 1]]  # N11, N22 and N12 as a matrix
 
 
-def amplitudes(element: Element) -> tuple[Floats, Floats]:
-    """(f, 12, 3, 24): the displacement vector of each shape function, and (f, 4, 3, 24) the rotation of each bulge."""
-    sides, facets = element.sides, element.facets
-    lengths, m, n = sides.frames(facets)
-    sway = np.zeros((len(facets), 4, 4, 6))  # g / (1 + φ), as in Element._out_of_plane
-    sway[..., :3] = (n / np.maximum(lengths, 1e-300)[..., None])[:, :, None] * STEP[..., None]
-    sway[..., 3:] = m[:, :, None] * -MIDDLE[..., None]
-    sway = sway.reshape(-1, 4, 1, 24) * element.thinness[..., None, None]
-    shifts: Floats = np.zeros((len(facets), 12, 3, 4, 6))
-    shifts[:, CORNER] = np.eye(24).reshape(4, 6, 4, 6)[:, :3]
-    shifts[:, BULGE, :, :, 3:] = sides.bulges(facets, lengths, m, n)[:, :, :, None] * STEP[:, None, :, None]
-    shifts = shifts.reshape(-1, 12, 3, 24)
-    shifts[:, WAVE] = sides.freedom[sides.held[facets]] @ (-lengths[..., None] * n)[..., None] * sway
-    return shifts, 1.5 * m[..., None] * sway
+@dataclass(frozen=True)
+class _Amplitudes:
+    """From the DOFs to the vector that multiplies each shape function."""
+
+    translations: Floats  # (f, 12, 3, 24)
+    bulge_rotations: Floats  # (f, 4, 3, 24): the rotation is that of the corners plus these bulges
 
 
-def motion(element: Element, index: Ints, local: Floats) -> Floats:
-    """(places, ux..rz, 24) at local coordinates on the element's facets `index`."""
-    shifts, turns = amplitudes(element)
-    shapes = shape_functions(element.triangle[index], *local.T)[:, None]
-    values = (shapes[:, :, CORNER] @ np.eye(24).reshape(4, -1)).reshape(-1, 6, 24)
-    values[:, :3] += (shapes[:, :, 4:] @ shifts[index, 4:].reshape(-1, 8, 72)).reshape(-1, 3, 24)
-    values[:, 3:] += (shapes[:, :, BULGE] @ turns[index].reshape(-1, 4, 72)).reshape(-1, 3, 24)
-    return values
+def _amplitudes(flat: FlatFacets) -> _Amplitudes:
+    """The wave and the bulge of rotation both come from the bending part of a side's sway: see bending.py."""
+    axes = flat.side_axes
+    normals_over_length = axes.normals / np.maximum(axes.lengths, TINY)[..., None]
+    sways = np.zeros((flat.count, 4, 4, 6))
+    sways[..., TRANSLATION] = normals_over_length[:, :, None] * DIFFERENCE[..., None]
+    sways[..., ROTATION] = axes.outward[:, :, None] * -MIDDLE[..., None]
+    bending_sways = sways.reshape(-1, 4, 1, 24) * flat.bending_shares[..., None, None]
+
+    bulges = flat.sides.bulges(flat.facets, axes)
+    wave_directions = flat.sides.free_projectors(flat.facets) @ (-axes.lengths[..., None] * axes.normals)[..., None]
+    translations = np.zeros((flat.count, 12, 3, 24))
+    by_node = translations.reshape(-1, 12, 3, 4, 6)  # a view
+    translations[:, CORNER] = _CORNER_MOTIONS[:, TRANSLATION]
+    by_node[:, BULGE, :, :, ROTATION] = bulges[:, :, :, None] * DIFFERENCE[:, None, :, None]
+    translations[:, WAVE] = wave_directions * bending_sways
+    return _Amplitudes(translations, 1.5 * axes.outward[..., None] * bending_sways)
 
 
-def nodal_forces(element: Element, index: Ints, local: Floats, forces: Floats) -> Floats:
-    """(f, 24): the transpose of `motion`, on forces (places, fx..mz). Summing by shape function first is faster."""
-    shifts, turns = amplitudes(element)
-    terms = shape_functions(element.triangle[index], *local.T)[:, :, None] * forces[:, None]
-    sums = summed(index, terms, len(shifts))
-    vectors = sums[:, None, 4:, :3].reshape(-1, 1, 24) @ shifts[:, 4:].reshape(-1, 24, 24)
-    vectors += sums[:, None, BULGE, 3:].reshape(-1, 1, 12) @ turns.reshape(-1, 12, 24)
-    return vectors[:, 0] + sums[:, CORNER].reshape(-1, 24)
+def motion_matrices(flat: FlatFacets, facet_of: Ints, natural: Floats) -> Floats:
+    """N (p, ux..rz, 24) at natural coordinates (p, 2). `facet_of` gives each point's index among these facets."""
+    amplitudes = _amplitudes(flat)
+    shapes = shape_functions(flat.is_triangle[facet_of], *natural.T)[:, None]
+    N = (shapes[:, :, CORNER] @ _CORNER_MOTIONS.reshape(4, -1)).reshape(-1, 6, 24)
+    N[:, TRANSLATION] += _combination(shapes[:, :, SIDE_FUNCTIONS], amplitudes.translations[facet_of, SIDE_FUNCTIONS])
+    N[:, ROTATION] += _combination(shapes[:, :, BULGE], amplitudes.bulge_rotations[facet_of])
+    return N
 
 
-def mass(element: Element, per_area: Floats, rotary: Floats) -> Floats:
-    """(f, 24, 24): ∫ (ρ u·u + j θ·θ) dA."""
-    shapes = rule(4).values[element.kind]
-    products = (shapes * element.mapping(rule(4))[1][..., None]).swapaxes(1, 2) @ shapes
-    matrices = _on_unknowns(element, per_area[:, None, None] * products)
-    return matrices + np.kron(rotary[:, None, None] * products[:, CORNER, CORNER], np.diag([0, 0, 0, 1, 1, 1]))
+def _combination(shapes: Floats, vectors: Floats) -> Floats:
+    """Σ shape × vector (p, 3, 24), for shapes (p, 1, functions) and vectors (p, functions, 3, 24)."""
+    return (shapes @ vectors.reshape(-1, shapes.shape[-1], 3 * 24)).reshape(-1, 3, 24)
 
 
-def geometric_stiffness(element: Element, forces: Floats) -> Floats:
-    """(f, 24, 24): ∫ N_αβ u,α · u,β dA, given N11, N22, N12 at the 2 × 2 Gauss points (f, 4, 3)."""
-    inverse, areas = element.mapping(rule(3))
-    gradients = inverse @ rule(3).slopes[element.kind]
-    at_corners = np.linalg.solve(rule(2).values[0, :, CORNER], np.eye(4))
-    tensors = (rule(3).values[0, :, CORNER] @ at_corners @ forces * areas[..., None])[..., [[0, 2], [2, 1]]]
-    products = gradients.reshape(-1, 18, 12).swapaxes(1, 2) @ (tensors @ gradients).reshape(-1, 18, 12)
-    return _on_unknowns(element, products)
+def nodal_forces(flat: FlatFacets, facet_of: Ints, natural: Floats, forces: Floats) -> Floats:
+    """Σ Nᵀ p (f, 24) of forces (p, fx..mz) at such points. Summing by shape function first is faster than forming N."""
+    amplitudes = _amplitudes(flat)
+    shapes = shape_functions(flat.is_triangle[facet_of], *natural.T)
+    on_functions = sum_by_label(facet_of, shapes[:, :, None] * forces[:, None], flat.count)  # (f, 12, fx..mz)
+    side_forces = on_functions[:, SIDE_FUNCTIONS, FORCE].reshape(-1, 1, 24)
+    bulge_moments = on_functions[:, BULGE, MOMENT].reshape(-1, 1, 12)
+    from_sides = side_forces @ amplitudes.translations[:, SIDE_FUNCTIONS].reshape(-1, 24, 24)
+    from_sides += bulge_moments @ amplitudes.bulge_rotations.reshape(-1, 12, 24)
+    return from_sides[:, 0] + on_functions[:, CORNER].reshape(-1, 24)
 
 
-def bowing(element: Element) -> Floats:
-    """(f, 3, 24, 24): S, where ½ dᵀ S d is the mean of ½ u,α · u,β as e11, e22, 2 e12.
+def mass(flat: FlatFacets, mass_per_area: Floats, rotary_inertia: Floats) -> Floats:
+    """M (f, 24, 24), from ∫ (ρ u·u + j θ·θ) dA. The rotary inertia j acts on the bilinear part of θ."""
+    rule = gauss_rule(4)
+    shapes = rule.values[flat.shape_index]
+    products = (shapes * flat.mapping(rule).areas[..., None]).swapaxes(1, 2) @ shapes
+    translational = _on_dofs(_amplitudes(flat), mass_per_area[:, None, None] * products)
+    corner_inertias = rotary_inertia[:, None, None] * products[:, CORNER, CORNER]
+    return translational + np.kron(corner_inertias, np.diag([0, 0, 0, 1, 1, 1]))
 
-    In a frame that turns with the facet, the corners' mean gradient is a pure strain. Its square is left out, so that
-    a stretch is an engineering strain.
+
+def geometric_stiffness(flat: FlatFacets, membrane_forces: Floats) -> Floats:
+    """Kg (f, 24, 24), from ∫ N_αβ u,α · u,β dA, given N11, N22 and N12 at the 2 × 2 Gauss points (f, 4, 3)."""
+    rule = gauss_rule(3)
+    mapping = flat.mapping(rule)
+    gradients = mapping.inverse_jacobians @ rule.derivatives[flat.shape_index]
+    to_corners = np.linalg.solve(gauss_rule(2).corner_values, np.eye(4))
+    forces = rule.corner_values @ to_corners @ membrane_forces
+    tensors = (forces * mapping.areas[..., None])[..., _AS_TENSOR]
+    stacked = flat.count, -1, 12  # the points and the two directions on one axis
+    products = gradients.reshape(stacked).swapaxes(1, 2) @ (tensors @ gradients).reshape(stacked)
+    return _on_dofs(_amplitudes(flat), products)
+
+
+def bowing(flat: FlatFacets) -> Floats:
+    """S (f, 3, 24, 24), where ½ dᵀ S d is the mean of ½ u,α · u,β as e11, e22 and 2 e12.
+
+    In a frame that rotates with the facet, the corners' mean gradient is a pure strain. Its square is left out, so
+    that a stretch is an engineering strain.
     """
-    inverse, areas = element.mapping(rule(3))
-    gradients = inverse @ rule(3).slopes[element.kind]
-    gradients[..., CORNER] -= element.corner_gradients[:, None]
-    x, y = np.moveaxis(gradients * np.sqrt(areas / areas.sum(axis=1, keepdims=True))[..., None, None], 2, 0)
-    xx, yy, xy = (a.swapaxes(1, 2) @ b for a, b in ((x, x), (y, y), (x, y)))
-    return np.stack([_on_unknowns(element, products) for products in (xx, yy, xy + xy.swapaxes(1, 2))], axis=1)
+    rule = gauss_rule(3)
+    mapping = flat.mapping(rule)
+    gradients = mapping.inverse_jacobians @ rule.derivatives[flat.shape_index]
+    gradients[..., CORNER] -= flat.corner_gradients[:, None]
+    root_weights = np.sqrt(mapping.areas / mapping.areas.sum(axis=1, keepdims=True))
+    dx, dy = np.moveaxis(gradients * root_weights[..., None, None], 2, 0)
+    xx = dx.swapaxes(1, 2) @ dx
+    yy = dy.swapaxes(1, 2) @ dy
+    xy = dx.swapaxes(1, 2) @ dy
+    amplitudes = _amplitudes(flat)
+    return np.stack([_on_dofs(amplitudes, products) for products in (xx, yy, xy + xy.swapaxes(1, 2))], axis=1)
 
 
-def _on_unknowns(element: Element, products: Floats) -> Floats:
-    """A quadratic form (f, 12, 12) in the shape functions, summed over the three displacements."""
-    shifts = amplitudes(element)[0]
-    return shifts.reshape(-1, 36, 24).swapaxes(1, 2) @ (products @ shifts.reshape(-1, 12, 72)).reshape(-1, 36, 24)
+def _on_dofs(amplitudes: _Amplitudes, products: Floats) -> Floats:
+    """A quadratic form (f, 12, 12) in the shape functions as one in the DOFs, summed over the three translations."""
+    translations = amplitudes.translations
+    weighted = products @ translations.reshape(-1, 12, 3 * 24)
+    return translations.reshape(-1, 12 * 3, 24).swapaxes(1, 2) @ weighted.reshape(-1, 12 * 3, 24)
