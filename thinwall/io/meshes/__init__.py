@@ -1,47 +1,28 @@
-"""Every way from a file to a meshio.Mesh.
+"""Every way from a file to a mesh.
 
-The mesh holds its groups in `cell_sets`, by name and by number; node sets in `point_sets`; and the file's own cell
-numbers in `cell_data["number"]`.
+Each reader returns a `meshio.Mesh`. It holds its groups in `cell_sets`, by name and by number; its node sets in
+`point_sets`; and the file's own cell numbers in `cell_data["number"]`. Then `from_meshio` turns that, or a mesh from a
+user's script, into the `Mesh` that the analyses use.
+
+reader.py           picks a reader by the file's suffix
+blocks.py           builds the meshio.Mesh from what a reader has found
+from_meshio.py      from there to thinwall's Mesh
+
+Gmsh
+geo.py              copies of a script that are safe to run, by geo_syntax.py and geo_commands.py
+through_gmsh.py     runs those, by gmsh_command.py, gmsh_messages.py and cache.py
+gmsh_files.py       .msh and .med files
+msh.py              the MSH 4.1 format, in which all of these arrive
+gmsh_model.py       Gmsh's entities and physical groups, from that format or from a live session
+
+Other formats
+inp.py              Abaqus and CalculiX decks, by inp_syntax.py, inp_scopes.py and inp_coordinates.py
+bdf.py              Nastran decks, by bdf_syntax.py and bdf_coordinates.py
+decks.py            what those two share; includes.py has the rules that scripts share with them
+through_meshio.py   all the rest
 """
 
-from collections.abc import Mapping
-from pathlib import Path
-
-import meshio
-
-from thinwall.io.meshes.bdf import is_bdf, read_bdf
-from thinwall.io.meshes.gmsh_files import read_med, read_msh
 from thinwall.io.meshes.gmsh_model import mesh_of_session
-from thinwall.io.meshes.inp import read_inp
-from thinwall.io.meshes.through_gmsh import mesh_script
-from thinwall.io.meshes.through_meshio import read_with_meshio
-from thinwall.io.text import errors_in
-from thinwall.model.errors import InputError
+from thinwall.io.meshes.reader import read_mesh
 
 __all__ = ["mesh_of_session", "read_mesh"]
-
-_READERS = {
-    **dict.fromkeys([".msh", ".msh2", ".msh4", ".msh22", ".msh41"], read_msh),
-    **dict.fromkeys([".med", ".rmed"], read_med),
-    ".inp": read_inp,
-}
-
-
-def read_mesh(
-    path: Path, parameters: Mapping[str, float], *, trust: bool = False, second_order: bool = False, notes: list[str]
-) -> meshio.Mesh:
-    """The mesh in a file, or the one that a script makes. What the user should know is appended to `notes`.
-
-    `trust` lets a script run other programs and write files. `second_order` asks a script for cells with mid-side
-    nodes, which lie on its true geometry.
-    """
-    suffix = path.suffix.lower()
-    with errors_in(path):
-        if suffix in (".geo", ".geo_unrolled"):
-            return mesh_script(path, parameters, trust, second_order, notes)
-        if parameters:
-            raise InputError(
-                f'this is a finished mesh, which ignores the parameter "{next(iter(parameters))}". '
-                "Remove the parameters, or name the .geo script as the mesh."
-            )
-        return _READERS.get(suffix, read_bdf if is_bdf(path) else read_with_meshio)(path, notes)

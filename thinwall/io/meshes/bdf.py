@@ -2,19 +2,23 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 import meshio
 import numpy as np
 
-from thinwall.arrays import Floats
+from thinwall.io.meshes.bdf_coordinates import BASIC_SYSTEM, GRID_SYSTEM, SYSTEM_CARD, GridPoints
 from thinwall.io.meshes.bdf_syntax import Card, cards
-from thinwall.io.meshes.blocks import Block, build_mesh
-from thinwall.io.meshes.decks import from_cylindrical, from_spherical, unread_notes
+from thinwall.io.meshes.blocks import Block, BlockBuilder, build_mesh
+from thinwall.io.meshes.decks import unread_notes
 from thinwall.io.text import read_bytes
 
+_SUFFIXES = (".bdf", ".nas", ".fem", ".blk")
+_BULK_DATA_LINE = re.compile(rb"(?im)^\s*(BEGIN\s+BULK|GRID[*,\s])")
+
 # A card's cell type for each number of grid points that it may give. The order of the nodes is meshio's.
-_ELEMENTS = {
+_CELL_TYPES = {
     **dict.fromkeys(["CBAR", "CBEAM", "CROD", "CTUBE", "CONROD"], {2: "line"}),
     **dict.fromkeys(["CTRIA3", "CTRIAR"], {3: "triangle"}),
     **dict.fromkeys(["CQUAD4", "CQUADR", "CSHEAR"], {4: "quad"}),
@@ -25,119 +29,109 @@ _ELEMENTS = {
     "CTETRA": {4: "tetra", 10: "tetra10"},
     "CHEXA": {8: "hexahedron", 20: "hexahedron20"},
 }
+# An element's card holds its number, its property, and then its grid points. Only CONROD has no property.
+_PROPERTY_FIELD = 1
+_WITHOUT_PROPERTY = "CONROD"
+_PROPERTY_DEFAULTS = {"BAROR": "CBAR", "BEAMOR": "CBEAM"}  # the cards that give a default, and for which element
 # The fields that hold an element's offsets and pin flags.
-_OFFSETS = {"CQUAD4": [7], "CQUADR": [7], "CTRIA3": [6], "CTRIAR": [6], "CTRIA6": [9], "CQUAD8": [15]}
-_OFFSETS |= dict.fromkeys(["CBAR", "CBEAM"], list(range(8, 16)))
-_STRUCTURE = re.compile(r"C(?!ORD)|RB|RROD|RSPLINE|RSSCON|RTRPLT|RJOINT|MPC$|GENEL|BCTSET|BGSET")
-_SYSTEM = re.compile(r"CORD[12][RCS]")
-_MAX_CHAIN = 64
+_OFFSET_FIELDS: dict[str, Sequence[int]] = {
+    **dict.fromkeys(["CQUAD4", "CQUADR"], [7]),
+    **dict.fromkeys(["CTRIA3", "CTRIAR"], [6]),
+    "CTRIA6": [9],
+    "CQUAD8": [15],
+    **dict.fromkeys(["CBAR", "CBEAM"], range(8, 16)),
+}
+# Cards that would join or stiffen the structure: other elements, rigid elements, constraint equations and contact.
+_STRUCTURAL_CARD = re.compile(r"C(?!ORD)|RB|RROD|RSPLINE|RSSCON|RTRPLT|RJOINT|MPC$|GENEL|BCTSET|BGSET")
 
 
 def is_bdf(path: Path) -> bool:
-    """Tecplot too uses the suffix .dat."""
-    if path.suffix.lower() == ".dat":
-        return bool(re.search(rb"(?im)^\s*(BEGIN\s+BULK|GRID[*,\s])", read_bytes(path).replace(b"\0", b"")))
-    return path.suffix.lower() in (".bdf", ".nas", ".fem", ".blk")
-
-
-class _Coordinates:
-    """Grid points in the basic system. A system may rest on other systems, or on grid points."""
-
-    def __init__(self) -> None:
-        self.grids: dict[int, Card] = {}
-        self.default_system = 0
-        self._systems: dict[int, tuple[Card, int]] = {}  # the card, and the field at which the system starts
-        self._frames: dict[int, tuple[Floats, Floats]] = {}
-
-    def add_grid(self, card: Card) -> None:
-        number = card.integer(0)
-        if self.grids.setdefault(number, card).fields[1:5] != card.fields[1:5]:
-            raise card.line.error(f"grid point {number} is defined twice, at different places. Renumber one.")
-
-    def add_system(self, card: Card) -> None:
-        for start in (0, 4) if card.name[4] == "1" and card.word(4) else (0,):  # a CORD1 card may hold two
-            if self._systems.setdefault(card.integer(start), (card, start))[0].fields != card.fields:
-                raise card.line.error(f"coordinate system {card.word(start)} is defined twice. Renumber one.")
-
-    def grid(self, number: int, user: Card) -> Card:
-        if number not in self.grids:
-            raise user.line.error(f"this {user.name} refers to grid point {number}, which is not defined. Define it.")
-        return self.grids[number]
-
-    def point(self, card: Card, depth: int = 0) -> list[float]:
-        return self._basic(card.reals(2, 3), card.integer(1, self.default_system), card, depth)
-
-    def _basic(self, values: list[float], system: int, user: Card, depth: int) -> list[float]:
-        if system == 0:
-            return values
-        if system not in self._systems:
-            raise user.line.error(f"there is no coordinate system {system}. Define it with a CORD1 or CORD2 card.")
-        card, start = self._systems[system]
-        if system not in self._frames:
-            self._frames[system] = self._frame(card, start, depth + 1)
-        if card.name[5] == "C":
-            values = from_cylindrical(*values)
-        elif card.name[5] == "S":  # radius, angle from the z axis, azimuth
-            values = from_spherical(values[0], values[2], 90 - values[1])
-        origin, axes = self._frames[system]
-        return (origin + values @ axes).tolist()
-
-    def _frame(self, card: Card, start: int, depth: int) -> tuple[Floats, Floats]:
-        """The origin and the axes, from the origin a, a point b on the z axis and a point c in the xz plane."""
-        if depth > _MAX_CHAIN:
-            raise card.line.error("this coordinate system rests on itself. Define it in the basic system.")
-        if card.name[4] == "1":
-            a, b, c = np.array([self.point(self.grid(card.integer(start + k), card), depth) for k in (1, 2, 3)])
-        elif len(card.fields) < 11:
-            raise card.line.error(f"this {card.name} lacks its third point. Add its continuation line.")
-        else:
-            a, b, c = np.array([self._basic(card.reals(k, 3), card.integer(1, 0), card, depth) for k in (2, 5, 8)])
-        return a, np.roll(card.line.axes(b - a, c - a), -1, axis=0)
+    """Whether a file is a Nastran deck. Tecplot too uses the suffix .dat, so there the content decides."""
+    suffix = path.suffix.lower()
+    if suffix == ".dat":
+        content = read_bytes(path).replace(b"\0", b"")  # so that UTF-16 reads as ASCII
+        return bool(_BULK_DATA_LINE.search(content))
+    return suffix in _SUFFIXES
 
 
 def read_bdf(path: Path, notes: list[str]) -> meshio.Mesh:
-    coordinates = _Coordinates()
-    elements: list[Card] = []
-    default_property: dict[str, int] = {}
-    left_out: Counter[str] = Counter()
-    unread: Counter[str] = Counter()
+    """The mesh in a Nastran deck. The notes say what else the deck holds."""
+    deck = _Deck()
     for card in cards(path):
-        if card.name == "GRID":
-            coordinates.add_grid(card)
-        elif card.name in _ELEMENTS:
-            elements.append(card)
-            if any(card.word(index).strip("+-0.E") for index in _OFFSETS.get(card.name, ())):
-                left_out[f"offsets or pin flags of {card.name}"] += 1
-        elif _SYSTEM.fullmatch(card.name):
-            coordinates.add_system(card)
-        elif card.name == "GRDSET":
-            coordinates.default_system = card.integer(1, 0)
-        elif card.name in ("BAROR", "BEAMOR"):
-            default_property["C" + card.name.removesuffix("OR")] = card.integer(1, 0)
-        else:
-            (left_out if _STRUCTURE.match(card.name) else unread)[card.name] += 1
-    if not unread.pop("ENDDATA", 0):
+        deck.read(card)
+    if not deck.has_end:
         notes.append(f"Warning: {path}: the deck has no ENDDATA. Check that it is not cut short.")
     if read_bytes(path).startswith(b"$ Created by Gmsh"):
         notes.append(f"{path}: its numbers are Gmsh's physical groups only if saved with Mesh.SaveElementTagType = 2.")
-    notes += unread_notes(path, left_out, unread)
-    points = np.reshape([coordinates.point(card) for card in coordinates.grids.values()], (-1, 3))
-    return build_mesh(np.array(list(coordinates.grids), int), points, _blocks(elements, coordinates, default_property))
+    notes += unread_notes(path, deck.left_out, deck.unread)
+    grids = deck.grid_points
+    node_numbers = np.array(list(grids.cards), int)
+    points = np.reshape([grids.point(card) for card in grids.cards.values()], (-1, 3))
+    return build_mesh(node_numbers, points, deck.blocks())
 
 
-def _blocks(elements: list[Card], coordinates: _Coordinates, default_property: dict[str, int]) -> list[Block]:
-    cells: dict[str, list[list[int]]] = defaultdict(list)  # the number, then the nodes
-    groups: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for card in elements:
-        number, types, has_property = card.integer(0), _ELEMENTS[card.name], card.name != "CONROD"
-        nodes = [card.integer(1 + has_property + k, 0) for k in range(max(types))]
-        count = len(nodes) - nodes.count(0)
-        if count not in types or not all(nodes[:count]):
-            raise card.line.error(f"{card.name} {number} needs {' or '.join(map(str, types))} grid points. Correct it.")
-        for node in nodes[:count]:
-            coordinates.grid(node, card)
-        rows = cells[types[count]]
-        if has_property:
-            groups[types[count]][str(card.integer(1, default_property.get(card.name) or number))].append(len(rows))
-        rows.append([number, *nodes[:count]])
-    return [Block.of_rows(cell_type, rows, groups[cell_type]) for cell_type, rows in cells.items()]
+class _Deck:
+    """The cards of a deck, sorted by what they are for."""
+
+    def __init__(self) -> None:
+        self.grid_points = GridPoints()
+        self.elements: list[Card] = []
+        self.default_properties: dict[str, int] = {}  # by the name of an element's card
+        self.left_out: Counter[str] = Counter()  # what would have changed the structure
+        self.unread: Counter[str] = Counter()  # all other cards
+        self.has_end = False
+
+    def read(self, card: Card) -> None:
+        """Take in the next card."""
+        if card.name == "GRID":
+            self.grid_points.add_grid(card)
+        elif card.name in _CELL_TYPES:
+            self.elements.append(card)
+            if _has_offsets(card):
+                self.left_out[f"offsets or pin flags of {card.name}"] += 1
+        elif SYSTEM_CARD.fullmatch(card.name):
+            self.grid_points.add_system(card)
+        elif card.name == "GRDSET":
+            self.grid_points.default_system = card.integer(GRID_SYSTEM, BASIC_SYSTEM)
+        elif card.name in _PROPERTY_DEFAULTS:
+            self.default_properties[_PROPERTY_DEFAULTS[card.name]] = card.integer(_PROPERTY_FIELD, 0)
+        elif card.name == "ENDDATA":
+            self.has_end = True
+        elif _STRUCTURAL_CARD.match(card.name):
+            self.left_out[card.name] += 1
+        else:
+            self.unread[card.name] += 1
+
+    def blocks(self) -> list[Block]:
+        """The elements by cell type, each in the group of its property."""
+        builders: dict[str, BlockBuilder] = defaultdict(BlockBuilder)
+        for card in self.elements:
+            number = card.integer(0)
+            nodes = self._nodes(card, number)
+            builder = builders[_CELL_TYPES[card.name][len(nodes)]]
+            index = builder.add(number, nodes)
+            if card.name != _WITHOUT_PROPERTY:
+                # Without any other default, Nastran takes the element's own number.
+                default = self.default_properties.get(card.name) or number
+                builder.groups[str(card.integer(_PROPERTY_FIELD, default))].append(index)
+        return [builder.block(cell_type) for cell_type, builder in builders.items()]
+
+    def _nodes(self, card: Card, number: int) -> list[int]:
+        """The numbers of an element's grid points. Those that it may leave blank, at mid-sides, must come last."""
+        allowed_counts = _CELL_TYPES[card.name].keys()
+        first_field = _PROPERTY_FIELD if card.name == _WITHOUT_PROPERTY else _PROPERTY_FIELD + 1
+        fields = range(first_field, first_field + max(allowed_counts))
+        numbers = [card.integer(field, 0) for field in fields]
+        count = len(numbers) - numbers.count(0)
+        nodes = numbers[:count]
+        if count not in allowed_counts or 0 in nodes:
+            counts = " or ".join(map(str, allowed_counts))
+            raise card.line.error(f"{card.name} {number} needs {counts} grid points. Correct it.")
+        for node in nodes:
+            self.grid_points.grid_card(node, card)  # refuses one that is not defined
+        return nodes
+
+
+def _has_offsets(element: Card) -> bool:
+    """Whether any of an element's offsets and pin flags is neither blank nor a spelling of zero."""
+    return any(element.word(index).strip("+-0.E") for index in _OFFSET_FIELDS.get(element.name, ()))

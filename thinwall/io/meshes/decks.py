@@ -1,4 +1,4 @@
-"""What the readers of solver decks (.inp and .bdf) share: lines that know their place, numbers and notes."""
+"""What the readers of solver decks (.inp and .bdf) share: lines that know their file, numbers, axes and notes."""
 
 import math
 import re
@@ -14,30 +14,40 @@ from thinwall.io.meshes.includes import check_nesting, exists, locate
 from thinwall.io.text import file_error, read_text
 from thinwall.model.errors import InputError
 
-# Fortran's reals: 1.5D+3, and 1.5+3 with the letter left out.
+# Fortran's reals: 1.5D+3, and 1.5+3 with the letter left out. The groups are the mantissa and either form of exponent.
 _REAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d+))?", re.ASCII)
+_LONGEST_INTEGER = 17  # characters, to fit in 64 bits
+_LARGEST_REAL = 1e100  # its square, and its cube, are still finite
+_COLLINEAR = 1e-9  # the sine of the angle between two directions that are the same but for round-off
+_MOST_LISTED = 12  # of the keywords or cards that a note names
+QUOTED_LENGTH = 40  # characters of a faulty word that a message repeats
 
 
 class Line(NamedTuple):
+    """A line of a deck. Whatever is read through it is refused with its file and line number if it is wrong."""
+
     text: str
     number: int
-    files: tuple[Path, ...]  # the main file first, the line's own last
+    files: tuple[Path, ...]  # that each include the next: the main file first, and the line's own last
 
     def error(self, message: str) -> InputError:
         return file_error(self.files[-1], message, self.number)
 
     def integer(self, word: str) -> int:
-        if not (word.isascii() and word.removeprefix("+").isdigit() and len(word) < 18):
-            raise self.error(f'a whole number is needed in place of "{word[:40]}". Correct it.')
+        """A word of this line as a whole number that is not negative."""
+        is_digits = word.isascii() and word.removeprefix("+").isdigit()
+        if not is_digits or len(word) > _LONGEST_INTEGER:
+            raise self.error(f'a whole number is needed in place of "{word[:QUOTED_LENGTH]}". Correct it.')
         return int(word)
 
     def real(self, word: str) -> float:
-        """A blank field is zero."""
-        found = _REAL.fullmatch(word or "0")
-        value = float(f"{found[1]}e{found[2] or found[3] or 0}") if found else math.nan
-        if not abs(value) < 1e100:
-            raise self.error(f'a finite number is needed in place of "{word[:40]}". Correct it.')
-        return value
+        """A word of this line as a finite number. A blank field is zero."""
+        if parts := _REAL.fullmatch(word or "0"):
+            mantissa, exponent, bare_exponent = parts.groups()
+            value = float(f"{mantissa}e{exponent or bare_exponent or 0}")
+            if abs(value) < _LARGEST_REAL:
+                return value
+        raise self.error(f'a finite number is needed in place of "{word[:QUOTED_LENGTH]}". Correct it.')
 
     def included(self, name: str) -> Iterator["Line"]:
         """The lines of the file that this line names, which lies beside the main file or beside this one."""
@@ -48,32 +58,44 @@ class Line(NamedTuple):
         return lines_of((*self.files, path))
 
     def axes(self, first: Floats, in_plane: Floats) -> Floats:
-        """Rows of a right-handed frame: along `first`, towards `in_plane`, and normal to both."""
-        second = reject(in_plane, unit(first))
-        if length(first) == 0 or length(second) <= 1e-9 * length(in_plane):
+        """The rows of a right-handed frame that this line defines: along `first`, towards `in_plane`, and normal."""
+        first_axis = unit(first)
+        across = reject(in_plane, first_axis)
+        if length(first) == 0 or length(across) <= _COLLINEAR * length(in_plane):
             raise self.error("the points of this coordinate system lie on one line. Move one of them.")
-        return np.array([unit(first), unit(second), np.cross(unit(first), unit(second))])
+        second_axis = unit(across)
+        return np.array([first_axis, second_axis, np.cross(first_axis, second_axis)])
 
 
 def lines_of(files: tuple[Path, ...]) -> Iterator[Line]:
-    for number, text in enumerate(read_text(files[-1], lenient=True).split("\n"), 1):
+    """The lines of the last of some files that each include the next."""
+    content = read_text(files[-1], lenient=True)
+    for number, text in enumerate(content.split("\n"), 1):
         yield Line(text, number, files)
 
 
 def from_cylindrical(radius: float, degrees: float, z: float) -> list[float]:
-    return [radius * math.cos(math.radians(degrees)), radius * math.sin(math.radians(degrees)), z]
+    """x y z of a point at an angle from the x axis."""
+    angle = math.radians(degrees)
+    return [radius * math.cos(angle), radius * math.sin(angle), z]
 
 
 def from_spherical(radius: float, azimuth: float, elevation: float) -> list[float]:
-    across, z, _ = from_cylindrical(radius, elevation, 0.0)
-    return from_cylindrical(across, azimuth, z)
+    """x y z of a point at angles, in degrees, from the x axis and up from the xy plane."""
+    radius_in_plan, z, _ = from_cylindrical(radius, elevation, 0.0)
+    return from_cylindrical(radius_in_plan, azimuth, z)
 
 
-def unread_notes(path: Path, structure: Counter[str], others: Counter[str]) -> Iterator[str]:
-    """What a deck holds besides its mesh. `structure` would have changed how the parts are joined or placed."""
-    if structure:
-        listed = ", ".join(f"{name} ({count})" for name, count in structure.items())
+def unread_notes(path: Path, left_out: Counter[str], unread: Counter[str]) -> Iterator[str]:
+    """Notes on what a deck holds besides its mesh.
+
+    What is `left_out` would have changed how the structure is joined or placed, and so earns a warning. What is
+    `unread`, such as materials and loads, comes from the model file instead.
+    """
+    if left_out:
+        listed = ", ".join(f"{name} ({count})" for name, count in left_out.items())
         yield f"Warning: {path}: these are left out of the model: {listed}. Model what they do in another way."
-    if others:
-        listed = ", ".join(list(others)[:12]) + " ..." * (len(others) > 12)
-        yield f"{path}: only the mesh and its groups are read, not {listed}."
+    if unread:
+        listed = ", ".join(list(unread)[:_MOST_LISTED])
+        more = " ..." if len(unread) > _MOST_LISTED else ""
+        yield f"{path}: only the mesh and its groups are read, not {listed}{more}."

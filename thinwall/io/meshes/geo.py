@@ -1,48 +1,43 @@
-"""Copies of a .geo script and of the files that it reads, fit to run in another folder and without side effects."""
+"""Copies of a .geo script and of the files that it reads, fit to run in another folder and without side effects.
 
-import itertools
+A copy lacks the statements that save or exit, and its file names lead to the other copies or back to the original's
+folder. A command with a side effect is refused unless the user trusts the script. This guards against surprises; it is
+no sandbox.
+"""
+
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
+from thinwall.io.meshes import geo_commands
+from thinwall.io.meshes.geo_commands import READING_FUNCTIONS, READING_STATEMENTS, VOLATILE
+from thinwall.io.meshes.geo_syntax import (
+    CLOSING_BRACKETS,
+    OPENING_BRACKETS,
+    QUOTES,
+    Token,
+    call_end,
+    starts_argument,
+    statement_end,
+    texts,
+    tokenise,
+)
 from thinwall.io.meshes.includes import check_nesting, exists, locate
-from thinwall.io.meshes.msh import sections
+from thinwall.io.meshes.msh import check_sections
 from thinwall.io.text import decode, errors_in, file_error, read_bytes
 from thinwall.model.errors import InputError, suggestion
 
-_TOKEN = re.compile(
-    r"""(?P<gap>(?:\s+|//[^\n]*|/\*.*?\*/)*+)
-        (?P<text>"[^"]*"|'[^']*'|/\*|[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[=!<>]=|.|\Z)""",
-    re.DOTALL | re.VERBOSE | re.ASCII,
-)
+# Words for where a script lies. In a copy, they must still mean the original.
+_FOLDER_WORDS = ("CurrentDir", "CurrentDirectory")
+_LOCATION_WORDS = (*_FOLDER_WORDS, "CurrentFileName")
 
-# Statements that only write the result, or end or pause the program.
-_SKIPPED = {"Save", "Print", "Exit", "Sleep", "Draw"}
-_SKIPPED_OPTIONS = {"General.Terminal", "General.Verbosity"}  # they would hide Gmsh's errors from us
-_NEEDS_TRUST = {
-    **dict.fromkeys(["SystemCall", "NonBlockingSystemCall", "OnelabRun", "ExternalProcess"], "runs another program"),
-    **dict.fromkeys(["DeleteFile", "RenameFile", "CreateDir", "LogFileName", "ErrorFileName"], "changes files"),
-    **dict.fromkeys(["StringToName", "S2N", "WatchFilePattern"], "can run commands that cannot be checked"),
-}
-_READING_STATEMENTS = {"Include", "Merge", "MergeWithBoundingBox"}
-_READING_FUNCTIONS = {"ShapeFromFile", "ListFromFile", "FileExists"}
-_MESH_EDITS = {"RefineMesh", "RecombineMesh", "OptimizeMesh", "AdaptMesh", "TransformMesh", "RelocateMesh", "SetOrder"}
-_MESH_EDITS |= {"ReverseMesh", "Plugin"}
-_OWN_PLACE = {"CurrentDir", "CurrentDirectory", "CurrentFileName"}
-# What the mesh can depend on besides the text of its files.
-_VOLATILE = {"GetEnv", "Today", "Cpu", "Memory", "TotalMemory", "FileExists", "FileName"}
 # Gmsh knows these by their suffix or their first bytes, and runs any other file that it merges as a script.
-_DATA_SUFFIXES = {".step", ".stp", ".iges", ".igs", ".brep", ".xao", ".stl", ".med", ".unv", ".vtk", ".bdf", ".nas"}
-_DATA_SUFFIXES |= {".mesh", ".ply", ".off", ".wrl", ".cgns"}
+_DATA_SUFFIXES = {
+    ".step", ".stp", ".iges", ".igs", ".brep", ".xao", ".stl", ".med", ".unv", ".vtk", ".bdf", ".nas",
+    ".mesh", ".ply", ".off", ".wrl", ".cgns",
+}  # fmt: skip
 _DATA_HEADERS = (b"$MeshFormat", b"$NOD", b"$PostFormat")
 
-
-@dataclass
-class _Token:
-    gap: str  # the blanks before it; comments leave only their line ends
-    text: str
-    line: int
+Chain = tuple[Path, ...]  # scripts that each include the next, from the main one to the one at hand
 
 
 def quote(text: object) -> str:
@@ -56,103 +51,26 @@ class Script:
     FOLDER = "\0"  # stands in the copies for the folder that they will be written to
 
     def __init__(self, path: Path, trust: bool) -> None:
-        self.copies: dict[str, str | bytes] = {}
-        self.originals: dict[str, Path] = {}
+        self.copies: dict[str, str | bytes] = {}  # by file name: the text of a script, or the bytes of a merged file
+        self.originals: dict[str, Path] = {}  # by the copy's name
         self.words: list[str] = []  # the tokens of all the scripts, as they will run
         self.data: list[bytes] = []  # the files that Gmsh reads where they are
         self.repeatable = True  # whether the copies and the data alone decide the mesh
         self._trust = trust
-        self.main = self._add_script(path, read_bytes(path), ())
-
-    def _add_script(self, path: Path, content: bytes, parents: tuple[Path, ...]) -> str:
-        for name, original in self.originals.items():
-            if original == path:
-                return name
-        name = f"thinwall-{len(self.originals)}.geo"
-        self.originals[name] = path
-        tokens = list(_tokens(decode(content, path, lenient=True), path))
-        for index in range(len(tokens) - 1):
-            self._rewrite(tokens, index, (*parents, path))
-        self.words += [token.text for token in tokens if token.text]
-        # Without a final line end Gmsh runs only the first statement of the last line.
-        self.copies[name] = "".join(token.gap + token.text for token in tokens) + "\n"
-        return name
-
-    def _rewrite(self, tokens: list[_Token], index: int, files: tuple[Path, ...]) -> None:
-        token, following, path = tokens[index], tokens[index + 1].text, files[-1]
-        if _is_skipped(tokens, index):
-            for skipped in tokens[index : _end(tokens, index, ";") + 1]:
-                skipped.text = "\n" * skipped.text.count("\n")
-        elif reason := _side_effect(tokens, index):
-            self._need_trust(reason, path, token.line)
-        elif token.text in _READING_STATEMENTS and _is_argument(following):
-            self._redirect(token, tokens[index + 1 : _end(tokens, index, ";")], files)
-        elif token.text in _READING_FUNCTIONS and following in ("(", "["):
-            self._redirect(token, tokens[index + 2 : _end(tokens, index + 2, ")")], files)
-        elif token.text in _OWN_PLACE:
-            token.text = quote(_own_place(token.text, path))
-        self.repeatable &= token.text not in _VOLATILE
-
-    def _need_trust(self, reason: str, path: Path, line: int) -> None:
-        self.repeatable = False
-        if not self._trust:
-            raise file_error(path, f"{reason}. Remove it or, if you trust this script, run with --trust.", line)
-
-    def _redirect(self, command: _Token, argument: list[_Token], files: tuple[Path, ...]) -> None:
-        """Point the file name that a command takes to the copy, or else to the file beside the original script."""
-        if not argument:
-            return
-        path = files[-1]
-        if (name := _literal(argument, path)) is not None:
-            target = quote(self._add_file(locate(name, path.parent), command, files))
-        else:
-            if command.text in _READING_STATEMENTS:
-                self._need_trust(f"{command.text} of a computed name cannot be checked", path, command.line)
-            self.repeatable = False
-            words = [quote(_own_place(t.text, path)) if t.text in _OWN_PLACE else t.text for t in argument]
-            self.words += words
-            beside = f"StrCat({quote(_own_place('CurrentDir', path))}, {' '.join(words)})"
-            target = f"StrChoice(FileExists({beside}), {beside}, {' '.join(words)})"
-        for token in argument:
-            token.text = ""
-        argument[0].text = target
-
-    def _add_file(self, path: Path, command: _Token, files: tuple[Path, ...]) -> str:
-        """The name under which Gmsh is to read a file."""
-        if command.text == "FileExists" or not exists(path):
-            self.repeatable = False  # Gmsh complains of an absent file only if it reaches this line
-            return str(path.absolute())
-        check_nesting(path, files, command.line)
-        content, suffix = read_bytes(path), path.suffix.lower()
-        if command.text in _READING_FUNCTIONS:
-            self.data.append(content)
-            return str(path.absolute())
-        if command.text == "Include" or not (suffix in _DATA_SUFFIXES or content.startswith(_DATA_HEADERS)):
-            return self.FOLDER + self._add_script(path, content, files)
-        if content.startswith(b"$MeshFormat"):
-            with errors_in(path):
-                list(sections(content))  # Gmsh may not notice that it is cut short
-        # A copy, because Gmsh would run the script x.msh.opt beside x.msh.
-        name = f"thinwall-{len(self.originals)}{suffix if suffix in _DATA_SUFFIXES else '.msh'}"
-        self.originals[name], self.copies[name] = path, content
-        return self.FOLDER + name
+        self.main = self._add_script(path, read_bytes(path), ())  # the name of the copy to run
 
     def edits_its_mesh(self) -> bool:
         """Whether it meshes, and changes the mesh, itself. Meshing again would undo that."""
-        pairs = list(itertools.pairwise(self.words))
-        meshes = any(word == "Mesh" and _is_argument(following) for word, following in pairs)
-        return meshes and (("Coherence", "Mesh") in pairs or not _MESH_EDITS.isdisjoint(self.words))
+        return geo_commands.meshes_and_edits(self.words)
 
     def parameter(self, name: str) -> str:
-        """The script's own spelling of a parameter, which it must use."""
-        used, assigned, indexed = set[str](), set[str](), set[str]()
-        for second_last, last, word, following in self._in_context():
-            if word.isidentifier() and last != "." and second_last != "Exists":
-                {"=": assigned, "~": indexed}.get(following, used).add(word)
-        if name in used or re.sub(r"(_[0-9]+)+\Z", "", name) in indexed - {name}:  # w~{1} spells w_1
+        """The script's own spelling of a parameter, or a refusal if the script never uses it."""
+        used, assigned, indexed = _variables(self.words)
+        unindexed_name = re.sub(r"(_[0-9]+)+\Z", "", name)  # w~{1} spells w_1
+        if name in used or (unindexed_name != name and unindexed_name in indexed):
             return name
         alike = {word for word in used if word.casefold() == name.casefold()}
-        spellings = sorted(alike & assigned or alike)
+        spellings = sorted((alike & assigned) or alike)
         if name in assigned or not spellings:
             cure = "Remove it." if name in assigned else suggestion(name, sorted(assigned & used))
             raise InputError(f'the script ignores the parameter "{name}": it never uses it. {cure}')
@@ -160,85 +78,135 @@ class Script:
             raise InputError(f'the parameter "{name}" could be {" or ".join(spellings)}. Use its exact letter case.')
         return spellings[0]
 
-    def _in_context(self) -> Iterator[tuple[str, str, str, str]]:
-        """Each word, after the two before it and before the next."""
-        words = ["", "", *self.words, ""]
-        return zip(words, words[1:], words[2:], words[3:])
+    def _add_script(self, path: Path, content: bytes, parents: Chain) -> str:
+        """Copy a script, unless it has a copy already, and return the copy's name."""
+        for name, original in self.originals.items():
+            if original == path:
+                return name
+        name = self._name_copy(path, ".geo")
+        tokens = list(tokenise(decode(content, path, lenient=True), path))
+        chain = (*parents, path)
+        for index in range(len(tokens) - 1):
+            self._rewrite(tokens, index, chain)
+        self.words += [token.text for token in tokens if token.text]
+        # Without a final line end Gmsh runs only the first statement of the last line.
+        self.copies[name] = "".join(token.gap + token.text for token in tokens) + "\n"
+        return name
+
+    def _name_copy(self, original: Path, suffix: str) -> str:
+        name = f"thinwall-{len(self.originals)}{suffix}"
+        self.originals[name] = original
+        return name
+
+    def _rewrite(self, tokens: list[Token], index: int, chain: Chain) -> None:
+        """Check the token at `index`, and change it, or the statement that it begins, as the copy needs."""
+        token = tokens[index]
+        following = tokens[index + 1].text
+        path = chain[-1]
+        if geo_commands.is_skipped(tokens, index):
+            for skipped in tokens[index : statement_end(tokens, index) + 1]:
+                skipped.text = "\n" * skipped.text.count("\n")
+        elif side_effect := geo_commands.side_effect(tokens, index):
+            self._need_trust(side_effect, path, token.line)
+        elif token.text in READING_STATEMENTS and starts_argument(following):
+            self._redirect(token, tokens[index + 1 : statement_end(tokens, index)], chain)
+        elif token.text in READING_FUNCTIONS and following in OPENING_BRACKETS:
+            self._redirect(token, tokens[index + 2 : call_end(tokens, index)], chain)
+        elif token.text in _LOCATION_WORDS:
+            token.text = quote(_location(token.text, path))
+        if token.text in VOLATILE:
+            self.repeatable = False
+
+    def _need_trust(self, reason: str, path: Path, line: int) -> None:
+        self.repeatable = False
+        if not self._trust:
+            raise file_error(path, f"{reason}. Remove it or, if you trust this script, run with --trust.", line)
+
+    def _redirect(self, command: Token, argument: list[Token], chain: Chain) -> None:
+        """Point the file name that a command takes to the copy, or else to the file beside the original script."""
+        if not argument:
+            return
+        path = chain[-1]
+        name = _literal_name(argument, path)
+        if name is None:
+            new_argument = self._computed_name(command, argument, path)
+        else:
+            new_argument = quote(self._add_file(locate(name, path.parent), command, chain))
+        for token in argument:
+            token.text = ""
+        argument[0].text = new_argument
+
+    def _computed_name(self, command: Token, argument: list[Token], path: Path) -> str:
+        """An expression that looks for a computed name beside the original script, and else takes it as it is."""
+        if command.text in READING_STATEMENTS:
+            self._need_trust(f"{command.text} of a computed name cannot be checked", path, command.line)
+        self.repeatable = False
+        words = [quote(_location(word, path)) if word in _LOCATION_WORDS else word for word in texts(argument)]
+        self.words += words
+        as_written = " ".join(words)
+        beside_script = f"StrCat({quote(_folder_of(path))}, {as_written})"
+        return f"StrChoice(FileExists({beside_script}), {beside_script}, {as_written})"
+
+    def _add_file(self, path: Path, command: Token, chain: Chain) -> str:
+        """Take in a file that a command names, and return the name under which Gmsh is to read it."""
+        if command.text == "FileExists" or not exists(path):
+            self.repeatable = False  # Gmsh complains of an absent file only if it reaches this line
+            return str(path.absolute())
+        check_nesting(path, chain, command.line)
+        content = read_bytes(path)
+        if command.text in READING_FUNCTIONS:
+            self.data.append(content)
+            return str(path.absolute())
+        is_data = path.suffix.lower() in _DATA_SUFFIXES or content.startswith(_DATA_HEADERS)
+        if is_data and command.text != "Include":
+            return self.FOLDER + self._add_merged_data(path, content)
+        return self.FOLDER + self._add_script(path, content, chain)
+
+    def _add_merged_data(self, path: Path, content: bytes) -> str:
+        """Copy a mesh or a shape, and return the copy's name. Gmsh would run the script x.msh.opt beside x.msh."""
+        if content.startswith(b"$MeshFormat"):
+            with errors_in(path):
+                check_sections(content)  # Gmsh may not notice that it is cut short
+        suffix = path.suffix.lower()
+        name = self._name_copy(path, suffix if suffix in _DATA_SUFFIXES else ".msh")
+        self.copies[name] = content
+        return name
 
 
-def _is_skipped(tokens: list[_Token], index: int) -> bool:
-    word, following = tokens[index].text, tokens[index + 1].text
-    if word == "General":
-        words = [token.text for token in tokens[index : index + 4]]
-        return "".join(words[:3]) in _SKIPPED_OPTIONS and words[3:] == ["="]
-    if word not in _SKIPPED or not (_is_argument(following) or following in (";", "(")):
-        return False
-    if index and tokens[index - 1].text in tuple(".=+-*/^<>?:"):  # an option or a variable of that name
-        return False
-    # Where a missing ; would swallow the next statement, Gmsh is left to report it.
-    statement = [token.text for token in tokens[index : _end(tokens, index, ";")]]
-    outside_brackets = itertools.takewhile(lambda text: text not in ("(", "["), statement)
-    return "=" not in statement and "{" not in outside_brackets
+def _variables(words: list[str]) -> tuple[set[str], set[str], set[str]]:
+    """The names that a script uses, those that it assigns to, and those that it indexes, as in w~{1}."""
+    used, assigned, indexed = set(), set(), set()
+    padded = ["", "", *words, ""]
+    for second_last, last, word, following in zip(padded, padded[1:], padded[2:], padded[3:]):
+        # Neither an option, as in Mesh.Format, nor the test Exists(name) is a use.
+        if not word.isidentifier() or last == "." or second_last == "Exists":
+            continue
+        if following == "=":
+            assigned.add(word)
+        elif following == "~":
+            indexed.add(word)
+        else:
+            used.add(word)
+    return used, assigned, indexed
 
 
-def _side_effect(tokens: list[_Token], index: int) -> str:
-    """What the command at `index` does outside Gmsh's model, if anything."""
-    word, following = tokens[index].text, tokens[index + 1].text
-    if word in _NEEDS_TRUST:
-        return f"{word} {_NEEDS_TRUST[word]}"
-    if word == "System" and (_is_argument(following) or following == "("):
-        return "System runs another program"
-    if word == "Plugin" and [token.text for token in tokens[index + 2 : index + 3]] != ["Crack"]:
-        return "a Plugin can write files"
-    if word == "Printf" and ">" in [token.text for token in _after_brackets(tokens, index)]:
-        return "Printf(...) > writes a file"
-    return ""
+def _folder_of(script: Path) -> str:
+    return f"{script.absolute().parent.as_posix()}/"
 
 
-def _tokens(text: str, path: Path) -> Iterator[_Token]:
-    line = 1
-    for found in _TOKEN.finditer(text):
-        breaks = found["gap"].count("\n")
-        line += breaks
-        if found["text"] in ('"', "'", "/*"):
-            raise file_error(path, f"this {found['text']} is never closed. Close it.", line)
-        yield _Token("\n" * breaks or " " * bool(found["gap"]), found["text"], line)
-        line += found["text"].count("\n")
+def _location(word: str, script: Path) -> str:
+    """The value that one of _LOCATION_WORDS has in a script."""
+    return _folder_of(script) if word in _FOLDER_WORDS else script.name
 
 
-def _is_argument(text: str) -> bool:
-    """Whether a word before this token is a command rather than a variable."""
-    return text[:1].isalnum() or text[:1] in ('"', "'", "_")
-
-
-def _end(tokens: list[_Token], start: int, closer: str) -> int:
-    """The index of the ; that ends a statement, or of the ) that closes the bracket open at `start`."""
-    depth = 0
-    for index in range(start, len(tokens)):
-        text = tokens[index].text
-        depth += (text in ("(", "[")) - (text in (")", "]"))
-        if text == ";" or (closer == ")" and depth < 0):
-            return index
-    return len(tokens) - 1
-
-
-def _after_brackets(tokens: list[_Token], function: int) -> list[_Token]:
-    closer = _end(tokens, function + 2, ")")
-    return tokens[closer + 1 : closer + 2]
-
-
-def _own_place(word: str, path: Path) -> str:
-    return path.name if word == "CurrentFileName" else f"{path.absolute().parent.as_posix()}/"
-
-
-def _literal(argument: list[_Token], path: Path) -> str | None:
+def _literal_name(argument: list[Token], script: Path) -> str | None:
     """The value of "text" or of StrCat(CurrentDir, "text"); None for a name that takes computing."""
     pieces = []
-    for token in argument:
-        if token.text[:1] in ('"', "'"):
-            pieces.append(token.text[1:-1])
-        elif token.text in ("CurrentDir", "CurrentDirectory"):
-            pieces.append(_own_place(token.text, path))
-        elif token.text not in ("StrCat", "(", ")", "[", "]", ","):
+    for text in texts(argument):
+        if text.startswith(QUOTES):
+            pieces.append(text[1:-1])
+        elif text in _FOLDER_WORDS:
+            pieces.append(_folder_of(script))
+        elif text not in ("StrCat", ",", *OPENING_BRACKETS, *CLOSING_BRACKETS):
             return None
     return "".join(pieces)

@@ -17,10 +17,12 @@ from pathlib import Path
 
 from thinwall.model.errors import InputError
 
-DEFAULT_SECONDS = 600.0
-_MAX_MESSAGES = 10_000
+DEFAULT_SECONDS = 600.0  # after which Gmsh is stopped, unless THINWALL_GMSH_SECONDS says otherwise
+_MOST_LINES = 10_000  # of Gmsh's output that are kept; errors may fill as many again
 
-_LIBRARIES = (
+# What our own command for the wheel, or the system's loader, prints when a shared library is missing.
+_CANNOT_LOAD = re.compile("Unloadable: |.*error while loading shared")
+_DEBIAN_PACKAGES = (
     "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libxinerama1 libfontconfig1 libgomp1"
 )
 
@@ -41,13 +43,15 @@ gmsh.initialize(sys.argv, readConfigFiles=False, run=True)
 
 
 def _wheel() -> Path | None:
+    """The file of Gmsh's Python module, if it is installed, found without importing it."""
     spec = importlib.util.find_spec("gmsh")
     return Path(spec.origin) if spec and spec.origin else None
 
 
 def _system_gmsh() -> Path:
-    if found := shutil.which("gmsh"):
-        return Path(found)
+    """The `gmsh` command on the PATH, or a refusal."""
+    if program := shutil.which("gmsh"):
+        return Path(program)
     raise InputError(
         "Gmsh is needed to read this file. Install it: `pip install gmsh`, or where that has no wheel "
         "(Linux on ARM) the system's package, as in `apt install gmsh`."
@@ -62,43 +66,45 @@ def gmsh_identity() -> str:
 
 
 def run_gmsh(arguments: Sequence[str], home: Path, folder: Path) -> list[str]:
-    """Run Gmsh in `folder`, without the user's saved options, and return the lines that it printed."""
+    """Run Gmsh in `folder`, and return the distinct lines that it printed.
+
+    It takes `home` for the user's home, and so finds none of their saved options.
+    """
     if wheel := _wheel():
         command = [sys.executable, "-I", "-S", "-X", "utf8", "-c", _WHEEL_COMMAND, str(wheel.parent)]
     else:
         command = [str(_system_gmsh())]
     lines = _run([*command, *arguments], {**os.environ, "GMSH_HOME": str(home)}, folder)
-    if cause := next((line for line in lines if re.match("Unloadable: |.*error while loading shared", line)), None):
+    cause = next(filter(_CANNOT_LOAD.match, lines), None)
+    if cause:
         raise InputError(
             f"Gmsh cannot start ({cause.removeprefix('Unloadable: ')}). Install its system libraries; on Debian "
-            f"and Ubuntu: `apt install {_LIBRARIES}`."
+            f"and Ubuntu: `apt install {_DEBIAN_PACKAGES}`."
         )
     return lines
 
 
 def _time_limit() -> float:
+    """The seconds for which Gmsh may run."""
     text = os.environ.get("THINWALL_GMSH_SECONDS") or DEFAULT_SECONDS
     with contextlib.suppress(ValueError):
-        if float(text) > 0:
-            return min(float(text), threading.TIMEOUT_MAX)
+        seconds = float(text)
+        if seconds > 0:
+            return min(seconds, threading.TIMEOUT_MAX)
     raise InputError(f'THINWALL_GMSH_SECONDS is "{text}". Set it to a positive number of seconds.')
 
 
 def _run(command: list[str], environment: dict[str, str], folder: Path) -> list[str]:
-    seconds, late = _time_limit(), threading.Event()
-    pipe = subprocess.PIPE
-    try:
-        child = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, cwd=folder, env=environment, process_group=0
-        )
-    except OSError as error:
-        raise InputError(f"Gmsh cannot start ({error}). Install it again.") from None
+    """Run a command within the time limit, and return what it printed. A crash adds a line like Gmsh's own errors."""
+    seconds = _time_limit()
+    child = _start(command, environment, folder)
+    timed_out = threading.Event()
 
-    def stop_late() -> None:
-        late.set()
+    def time_out() -> None:
+        timed_out.set()
         _kill(child)
 
-    timer = threading.Timer(seconds, stop_late)
+    timer = threading.Timer(seconds, time_out)
     with child:
         try:
             timer.start()
@@ -107,7 +113,7 @@ def _run(command: list[str], environment: dict[str, str], folder: Path) -> list[
         finally:
             timer.cancel()
             _kill(child)
-    if late.is_set():
+    if timed_out.is_set():
         raise InputError(
             f"Gmsh was stopped after {seconds:g} s. Look for an endless loop or a tiny mesh size, or allow more "
             "time with the environment variable THINWALL_GMSH_SECONDS."
@@ -117,12 +123,29 @@ def _run(command: list[str], environment: dict[str, str], folder: Path) -> list[
     return lines
 
 
+def _start(command: list[str], environment: dict[str, str], folder: Path) -> subprocess.Popen[bytes]:
+    """Start the child in a process group of its own, so that all that it starts can be ended with it."""
+    try:
+        return subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            cwd=folder,
+            env=environment,
+            process_group=0,
+        )
+    except OSError as error:
+        raise InputError(f"Gmsh cannot start ({error}). Install it again.") from None
+
+
 def _distinct_lines(child: subprocess.Popen[bytes]) -> list[str]:
     """What the child prints until it ends. A script that prints for ever must not fill the memory."""
     assert child.stdout
     lines: dict[bytes, None] = {}
     for line in child.stdout:
-        if len(lines) < _MAX_MESSAGES or (line.startswith(b"Error") and len(lines) < 2 * _MAX_MESSAGES):
+        limit = 2 * _MOST_LINES if line.startswith(b"Error") else _MOST_LINES
+        if len(lines) < limit:
             lines[line] = None
     return [line.decode(errors="replace").strip() for line in lines]
 

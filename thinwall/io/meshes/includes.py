@@ -6,10 +6,11 @@ from pathlib import Path
 
 from thinwall.io.text import file_error
 
-MAX_DEPTH = 32
+MAX_DEPTH = 32  # of files that each include the next; it keeps the readers within Python's limit on recursion
 
 
 def exists(path: Path) -> bool:
+    """Whether there is such a file, whatever a user's name for it holds."""
     return os.path.exists(path)  # noqa: PTH110 (Path.exists raises on a name that is too long)
 
 

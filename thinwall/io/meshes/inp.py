@@ -1,301 +1,245 @@
-"""The nodes, elements and sets of an Abaqus or CalculiX deck, with its parts placed as its instances say."""
+"""The nodes, elements and sets of an Abaqus or CalculiX deck, with its parts placed as its instances say.
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+Here a *part* is Abaqus's: a mesh with numbers and set names of its own. An *instance* is a placed copy of one.
+"""
+
+from collections import Counter
 from pathlib import Path
 
 import meshio
-import numpy as np
 
-from thinwall.arrays import Floats, length, unit
-from thinwall.io.meshes.blocks import Block, build_mesh
-from thinwall.io.meshes.decks import Line, from_cylindrical, from_spherical, unread_notes
-from thinwall.io.meshes.inp_syntax import Keyword, element_type, fields, keywords
+from thinwall.io.meshes.decks import Line, unread_notes
+from thinwall.io.meshes.inp_coordinates import LocalSystem, local_system, node_points, placed_points
+from thinwall.io.meshes.inp_scopes import NO_INSTANCE, Element, Label, LabelSet, Scope, mesh_of_scope
+from thinwall.io.meshes.inp_syntax import Keyword, element_fields, element_type, fields, keywords
 
+# Keywords that make nodes or elements which the deck does not list. They are refused.
 _GENERATORS = {"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "IMPORT", "SYMMETRICMODELGENERATION"}
-_JOINS = {"EQUATION", "MPC", "TIE", "RIGIDBODY", "COUPLING", "KINEMATICCOUPLING", "DISTRIBUTINGCOUPLING", "RELEASE"}
-_JOINS |= {"CONTACTPAIR", "CONTACT", "FASTENER", "EMBEDDEDELEMENT", "SHELLTOSOLIDCOUPLING", "IMPERFECTION"}
+# Keywords that would change how the structure is joined or placed. They are left out, with a warning.
+_STRUCTURAL = {
+    "EQUATION", "MPC", "TIE", "RIGIDBODY", "COUPLING", "KINEMATICCOUPLING", "DISTRIBUTINGCOUPLING", "RELEASE",
+    "CONTACTPAIR", "CONTACT", "FASTENER", "EMBEDDEDELEMENT", "SHELLTOSOLIDCOUPLING", "IMPERFECTION",
+}  # fmt: skip
+# Keywords that are not worth a note.
 _SILENT = {"HEADING", "PREPRINT", "ASSEMBLY", "ENDASSEMBLY", "ENDSTEP"}
-_SYSTEMS: dict[str, Callable[..., list[float]]] = {
-    "R": lambda *xyz: list(xyz),
-    "C": from_cylindrical,
-    "S": from_spherical,
-}
-
-# A node or an element: the instance that it belongs to (in capitals; "" for none), and its number there.
-Label = tuple[str, int]
-
-
-@dataclass
-class _Set:
-    name: str
-    members: dict[Label, Line] = field(default_factory=dict)
-    ranges: set[tuple[str, range]] = field(default_factory=set)  # these may span numbers that are not in use
-
-    def add(self, other: "_Set", instance: str = "") -> None:
-        self.members |= {(instance or own, number): line for (own, number), line in other.members.items()}
-        self.ranges |= {(instance or own, numbers) for own, numbers in other.ranges}
-
-    def among(self, defined: dict[Label, object], what: str) -> set[Label]:
-        for label, line in self.members.items():
-            if label not in defined:
-                raise line.error(f'the set "{self.name}" holds {what} {label[1]}, which is not defined. Define it.')
-        found = set(self.members)
-        for instance, numbers in self.ranges:
-            few = ((instance, number) for number in numbers) if len(numbers) < len(defined) else defined
-            found.update(label for label in few if label in defined and label[0] == instance and label[1] in numbers)
-        return found
-
-
-@dataclass
-class _Element:
-    type: str  # "" for one that is no cell: a spring, a mass, a connector
-    nodes: list[Label]
-    line: Line
-
-
-@dataclass
-class _Scope:
-    """A part, an instance or the whole model: each has its own numbers and set names."""
-
-    nodes: dict = field(default_factory=dict)  # Label: coordinates
-    elements: dict = field(default_factory=dict)  # Label: _Element
-    sets: dict[tuple[str, str], _Set] = field(default_factory=dict)  # by NSET or ELSET, and name in capitals
-
-    def named(self, kind: str, name: str) -> _Set:
-        return self.sets.setdefault((kind, name.upper()), _Set(name))
-
-
-class _Deck:
-    def __init__(self) -> None:
-        self.model = self.scope = _Scope()
-        self.parts: dict[str, _Scope] = {}
-        self.unplaced: dict[str, str] = {}
-        self.instances: dict[str, tuple[str, _Scope]] = {}
-        self.opened: Keyword | None = None  # the *PART or *INSTANCE that has not ended
-        self.origin, self.axes = np.zeros(3), np.eye(3)  # of *SYSTEM
-        self.left_out: Counter[str] = Counter()
-        self.unread: Counter[str] = Counter()
-
-    def read(self, keyword: Keyword) -> None:
-        readers = {
-            **{"NODE": self._nodes, "ELEMENT": self._elements, "NSET": self._set, "ELSET": self._set},
-            **{"PART": self._open, "INSTANCE": self._open, "ENDPART": self._close, "ENDINSTANCE": self._close},
-            "SYSTEM": self._system,
-        }
-        if keyword.name in readers:
-            readers[keyword.name](keyword)
-        elif keyword.name in _GENERATORS:
-            raise keyword.line.error(
-                f"*{keyword.name} is not supported. Export a deck that lists all nodes and elements."
-            )
-        elif keyword.name in _JOINS:
-            self.left_out[f"*{keyword.name}"] += 1
-        elif keyword.name not in _SILENT:
-            self.unread[fields(keyword.line)[0].upper()] += 1
-            if any(name.startswith("OFFSET") and value.strip("0.") for name, value in keyword.options.items()):
-                self.left_out["a section's OFFSET"] += 1
-
-    def _system(self, keyword: Keyword) -> None:
-        rows = [_reals(line, fields(line), 6) for line in keyword.data[:2]]
-        self.origin, self.axes = np.array(rows[0][:3] if rows else [0.0] * 3), np.eye(3)
-        if rows and len(fields(keyword.data[0])) > 3:
-            first = rows[0][3:] - self.origin
-            if len(rows) == 1:  # then z keeps its direction
-                first[2] = 0.0
-            self.axes = keyword.line.axes(first, rows[1][:3] - self.origin if rows[1:] else np.cross([0, 0, 1], first))
-
-    def _nodes(self, keyword: Keyword) -> None:
-        cartesian = _SYSTEMS.get(keyword.options.get("SYSTEM", "R").upper())
-        if not cartesian:
-            raise keyword.line.error("SYSTEM must be R, C or S.")
-        local = [cartesian(*_reals(line, fields(line)[1:], 6)[:3]) for line in keyword.data]  # a normal may follow
-        for line, point in zip(keyword.data, (self.origin + np.reshape(local, (-1, 3)) @ self.axes).tolist()):
-            label = ("", line.integer(line.text.partition(",")[0].strip()))
-            if self.scope.nodes.setdefault(label, point) != point:
-                raise line.error(f"node {label[1]} is defined twice, at different places. Renumber one.")
-            if name := keyword.options.get("NSET"):
-                self.scope.named("NSET", name).members[label] = line
-
-    def _elements(self, keyword: Keyword) -> None:
-        name = keyword.option("TYPE").upper()
-        cell_type, count, spare = element_type(name) or ("", 0, 0)
-        for line, (number, *nodes) in _records(keyword.data, count):
-            label = ("", line.integer(number))
-            if label in self.scope.elements:
-                raise line.error(f"element {number} is defined twice. Renumber one.")
-            if not cell_type:
-                self.left_out[f"{name} elements"] += 1
-            elif not count <= len(nodes) <= count + spare:
-                raise line.error(f"a {name} element has {count} nodes, but this one has {len(nodes)}. Correct it.")
-            if cell_type == "line3":  # the deck lists end, middle, end
-                nodes = [nodes[0], nodes[2], nodes[1]]
-            self.scope.elements[label] = _Element(cell_type, [_label(line, node) for node in nodes[:count]], line)
-            if elset := keyword.options.get("ELSET"):
-                self.scope.named("ELSET", elset).members[label] = line
-
-    def _set(self, keyword: Keyword) -> None:
-        kind, instance = keyword.name, keyword.options.get("INSTANCE", "").upper()
-        target = self.scope.named(kind, keyword.option(kind))
-        if instance and instance not in self.instances:
-            raise keyword.line.error(f'there is no instance "{keyword.options["INSTANCE"]}". Define it first.')
-        if kind == "NSET" and (elset := keyword.options.get("ELSET")):
-            for label in self._known("ELSET", elset, instance, keyword.line).among(self.scope.elements, "element"):
-                target.members |= dict.fromkeys(self.scope.elements[label].nodes, keyword.line)
-        for line in keyword.data:
-            words = [word for word in fields(line) if word]
-            if any(option.startswith("GEN") for option in keyword.options):
-                target.ranges.add((instance, _generated(line, words)))
-                continue
-            for word in words:
-                if word.rpartition(".")[2].isdigit() and (kind, word.upper()) not in self.scope.sets or word.isdigit():
-                    own, number = _label(line, word)
-                    target.members[own or instance, number] = line
-                else:
-                    target.add(self._known(kind, word, instance, line))
-
-    def _known(self, kind: str, name: str, instance: str, line: Line) -> _Set:
-        for spelling in (f"{instance}.{name}", name):
-            if found := self.scope.sets.get((kind, spelling.upper())):
-                return found
-        raise line.error(f'there is no {kind} "{name[:80]}" before this line. Define it first.')
-
-    def _open(self, keyword: Keyword) -> None:
-        self.check_closed()
-        name = keyword.option("NAME")
-        if name.upper() in (self.parts if keyword.name == "PART" else self.instances):
-            raise keyword.line.error(f'the name "{name}" is used twice. Rename one.')
-        self.opened, self.scope = keyword, _Scope()
-        self.origin, self.axes = np.zeros(3), np.eye(3)
-        if keyword.name == "PART":
-            self.parts[name.upper()], self.unplaced[name.upper()] = self.scope, name
-            return
-        part = keyword.option("PART")
-        if part.upper() not in self.parts:
-            raise keyword.line.error(f'there is no part "{part}". Define it first.')
-        self.unplaced.pop(part.upper(), None)
-        source = self.parts[part.upper()]
-        self.scope.nodes, self.scope.elements = dict(source.nodes), dict(source.elements)
-        for (kind, _), members in source.sets.items():
-            self.scope.named(kind, members.name).add(members)
-
-    def _close(self, keyword: Keyword) -> None:
-        if not self.opened or keyword.name != f"END{self.opened.name}":
-            raise keyword.line.error("this line ends something that has not begun. Remove it.")
-        if self.opened.name == "INSTANCE":
-            self._place(self.opened, self.scope)
-        self.opened, self.scope = None, self.model
-        self.origin, self.axes = np.zeros(3), np.eye(3)
-
-    def check_closed(self) -> None:
-        if self.opened:
-            raise self.opened.line.error(f"this has no *END {self.opened.name}. Is the file cut short?")
-
-    def _place(self, keyword: Keyword, scope: _Scope) -> None:
-        """Move an instance into the model."""
-        name = keyword.option("NAME")
-        instance = name.upper()
-        self.instances[instance] = name, scope
-        points = _moved(np.reshape(list(scope.nodes.values()), (-1, 3)), keyword.data)
-        self.model.nodes |= {(instance, number): point for (_, number), point in zip(scope.nodes, points.tolist())}
-        for (_, number), element in scope.elements.items():
-            nodes = [(instance, node) for _, node in element.nodes]
-            self.model.elements[instance, number] = _Element(element.type, nodes, element.line)
-        for (kind, _), members in scope.sets.items():
-            self.model.named(kind, f"{name}.{members.name}").add(members, instance)
-
-    def add_short_names(self) -> None:
-        """A part's set also goes by its own name, for all instances together, unless the assembly uses that name."""
-        taken = {name for _, name in self.model.sets}
-        for instance, (_, scope) in self.instances.items():
-            for (kind, name), members in scope.sets.items():
-                if name not in taken:
-                    self.model.named(kind, members.name).add(members, instance)
+_LONGEST_NAME = 80  # characters of a set's name that a message repeats
 
 
 def read_inp(path: Path, notes: list[str]) -> meshio.Mesh:
+    """The mesh in an Abaqus or CalculiX deck. The notes say what else the deck holds."""
     deck = _Deck()
     for keyword in keywords(path):
         deck.read(keyword)
-    deck.check_closed()
-    if not deck.instances and len(deck.parts) == 1 and not deck.model.nodes:  # a part exported on its own
-        deck.model, deck.unplaced = next(iter(deck.parts.values())), {}
-    deck.add_short_names()
-    deck.left_out.update(f'the part "{name}", which has no instance' for name in deck.unplaced.values())
+    deck.finish()
     notes += unread_notes(path, deck.left_out, deck.unread)
-    return _mesh(deck.model)
+    return mesh_of_scope(deck.model)
 
 
-def _mesh(model: _Scope) -> meshio.Mesh:
-    position = {label: index for index, label in enumerate(model.nodes)}
-    cells: dict[str, list[list[int]]] = defaultdict(list)  # the number, then the nodes
-    row: dict[Label, int] = {}
-    for label, element in model.elements.items():
-        if absent := [node for node in element.nodes if node not in position]:
-            raise element.line.error(
-                f"element {label[1]} refers to node {absent[0][1]}, which is not defined. Define it."
+class _Deck:
+    """A deck as far as it has been read. Parts and instances are kept by their names in capitals."""
+
+    def __init__(self) -> None:
+        self.model = Scope()
+        self.left_out: Counter[str] = Counter()  # what would have changed the structure
+        self.unread: Counter[str] = Counter()  # all other keywords
+        self._parts: dict[str, Scope] = {}
+        self._unplaced_parts: dict[str, str] = {}  # the spelling of those that have no instance yet
+        self._instances: dict[str, Scope] = {}
+        self._scope = self.model  # where nodes, elements and sets go
+        self._opening: Keyword | None = None  # the *PART or *INSTANCE that has not ended
+        self._system = LocalSystem()
+
+    def read(self, keyword: Keyword) -> None:
+        """Take in the next keyword."""
+        match keyword.name:
+            case "NODE":
+                self._read_nodes(keyword)
+            case "ELEMENT":
+                self._read_elements(keyword)
+            case "NSET" | "ELSET":
+                self._read_set(keyword)
+            case "SYSTEM":
+                self._system = local_system(keyword)
+            case "PART":
+                self._open_part(keyword)
+            case "INSTANCE":
+                self._open_instance(keyword)
+            case "ENDPART" | "ENDINSTANCE":
+                self._close(keyword)
+            case _:
+                self._pass_over(keyword)
+
+    def finish(self) -> None:
+        """Complete the model, once the last keyword is read."""
+        self._check_closed()
+        if len(self._parts) == 1 and not self._instances and not self.model.nodes:  # a part exported on its own
+            (self.model,) = self._parts.values()
+            self._unplaced_parts = {}
+        self._add_short_set_names()
+        for name in self._unplaced_parts.values():
+            self.left_out[f'the part "{name}", which has no instance'] += 1
+
+    def _pass_over(self, keyword: Keyword) -> None:
+        """Refuse, or count for the notes, a keyword that is not read."""
+        if keyword.name in _GENERATORS:
+            raise keyword.line.error(
+                f"*{keyword.name} is not supported. Export a deck that lists all nodes and elements."
             )
-        if element.type:
-            row[label] = len(cells[element.type])
-            cells[element.type].append([label[1], *(position[node] for node in element.nodes)])
-    spelling = {key: members.name for (_, key), members in reversed(model.sets.items())}
-    node_sets, names = {}, []
-    groups: dict[str, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for (kind, key), members in model.sets.items():
-        if kind == "NSET":
-            node_sets[spelling[key]] = np.array([position[label] for label in members.among(model.nodes, "node")], int)
-            continue
-        names.append(spelling[key])
-        for label in members.among(model.elements, "element") & row.keys():
-            groups[model.elements[label].type][spelling[key]].append(row[label])
-    blocks = [Block.of_rows(cell_type, rows, groups[cell_type]) for cell_type, rows in cells.items()]
-    points = np.reshape(list(model.nodes.values()), (-1, 3))
-    return build_mesh(np.arange(len(points)), points, blocks, names, node_sets)
+        if keyword.name in _STRUCTURAL:
+            self.left_out[f"*{keyword.name}"] += 1
+        elif keyword.name not in _SILENT:
+            as_written = fields(keyword.line)[0]
+            self.unread[as_written.upper()] += 1
+            if _has_offset(keyword):
+                self.left_out["a section's OFFSET"] += 1
+
+    # Nodes, elements and sets
+
+    def _read_nodes(self, keyword: Keyword) -> None:
+        """Read a *NODE. A node may be listed again, at the same point."""
+        set_name = keyword.options.get("NSET")
+        for line, point in zip(keyword.data, node_points(keyword, self._system).tolist()):
+            first_field = line.text.partition(",")[0]
+            number = line.integer(first_field.strip())
+            label = (NO_INSTANCE, number)
+            if self._scope.nodes.setdefault(label, point) != point:
+                raise line.error(f"node {number} is defined twice, at different places. Renumber one.")
+            if set_name:
+                self._scope.named_set("NSET", set_name).members[label] = line
+
+    def _read_elements(self, keyword: Keyword) -> None:
+        """Read an *ELEMENT. Those that are no cells are kept too, without nodes, since sets may list them."""
+        type_name = keyword.option("TYPE").upper()
+        kind = element_type(type_name)
+        count = kind.node_count
+        set_name = keyword.options.get("ELSET")
+        for line, (number, *nodes) in element_fields(keyword.data, count):
+            label = (NO_INSTANCE, line.integer(number))
+            if label in self._scope.elements:
+                raise line.error(f"element {number} is defined twice. Renumber one.")
+            if not kind.cell_type:
+                self.left_out[f"{type_name} elements"] += 1
+            elif not count <= len(nodes) <= count + kind.spare_nodes:
+                raise line.error(f"a {type_name} element has {count} nodes, but this one has {len(nodes)}. Correct it.")
+            if kind.cell_type == "line3":
+                start, middle, end = nodes[:3]
+                nodes = [start, end, middle]
+            node_labels = [_label(line, node) for node in nodes[:count]]
+            self._scope.elements[label] = Element(kind.cell_type, node_labels, line)
+            if set_name:
+                self._scope.named_set("ELSET", set_name).members[label] = line
+
+    def _read_set(self, keyword: Keyword) -> None:
+        """Read an *NSET or *ELSET. If the set exists already, this adds to it."""
+        kind = keyword.name
+        instance = keyword.options.get("INSTANCE", NO_INSTANCE).upper()
+        target = self._scope.named_set(kind, keyword.option(kind))
+        if instance and instance not in self._instances:
+            raise keyword.line.error(f'there is no instance "{keyword.options["INSTANCE"]}". Define it first.')
+        if kind == "NSET" and keyword.options.get("ELSET"):  # the nodes of those elements
+            element_set = self._earlier_set("ELSET", keyword.options["ELSET"], instance, keyword.line)
+            for label in element_set.resolve(self._scope.elements, "element"):
+                target.members |= dict.fromkeys(self._scope.elements[label].nodes, keyword.line)
+        is_generated = any(option.startswith("GEN") for option in keyword.options)
+        for line in keyword.data:
+            words = [word for word in fields(line) if word]
+            if is_generated:
+                target.ranges.add((instance, _generated_range(line, words)))
+                continue
+            for word in words:
+                if self._is_label(kind, word):
+                    owner, number = _label(line, word)
+                    target.members[owner or instance, number] = line
+                else:
+                    target.add(self._earlier_set(kind, word, instance, line))
+
+    def _is_label(self, kind: str, word: str) -> bool:
+        """Whether a word in a set's data is a node or element, as in 7 or GIRDER-1.7, and not another set's name."""
+        if word.isdigit():
+            return True
+        _, _, ending = word.rpartition(".")
+        return ending.isdigit() and (kind, word.upper()) not in self._scope.sets
+
+    def _earlier_set(self, kind: str, name: str, instance: str, line: Line) -> LabelSet:
+        """The set that a line names: the instance's own, if it has one of that name."""
+        for spelling in (f"{instance}.{name}", name):
+            if label_set := self._scope.sets.get((kind, spelling.upper())):
+                return label_set
+        raise line.error(f'there is no {kind} "{name[:_LONGEST_NAME]}" before this line. Define it first.')
+
+    # Parts and instances
+
+    def _open_part(self, keyword: Keyword) -> None:
+        name = self._new_name(keyword, self._parts)
+        part = Scope()
+        self._parts[name.upper()] = part
+        self._unplaced_parts[name.upper()] = name
+        self._enter(part, keyword)
+
+    def _open_instance(self, keyword: Keyword) -> None:
+        """Begin an instance as a copy of its part, to which it may add."""
+        self._new_name(keyword, self._instances)
+        part_name = keyword.option("PART")
+        if part_name.upper() not in self._parts:
+            raise keyword.line.error(f'there is no part "{part_name}". Define it first.')
+        self._unplaced_parts.pop(part_name.upper(), None)
+        self._enter(self._parts[part_name.upper()].copy(), keyword)
+
+    def _new_name(self, keyword: Keyword, taken: dict[str, Scope]) -> str:
+        """The name of a part or instance that is about to begin, once it is clear that it may."""
+        self._check_closed()
+        name = keyword.option("NAME")
+        if name.upper() in taken:
+            raise keyword.line.error(f'the name "{name}" is used twice. Rename one.')
+        return name
+
+    def _close(self, keyword: Keyword) -> None:
+        """End a part or an instance. An instance then moves to its place in the model."""
+        opening = self._opening
+        if not opening or keyword.name != f"END{opening.name}":
+            raise keyword.line.error("this line ends something that has not begun. Remove it.")
+        if opening.name == "INSTANCE":
+            name = opening.option("NAME")
+            self._instances[name.upper()] = self._scope
+            self.model.add_instance(name, self._scope, placed_points(self._scope.points, opening))
+        self._enter(self.model, None)
+
+    def _enter(self, scope: Scope, opening: Keyword | None) -> None:
+        self._scope = scope
+        self._opening = opening
+        self._system = LocalSystem()
+
+    def _check_closed(self) -> None:
+        if self._opening:
+            raise self._opening.line.error(f"this has no *END {self._opening.name}. Is the file cut short?")
+
+    def _add_short_set_names(self) -> None:
+        """A part's set also goes by its own name, for all instances together, unless the assembly uses that name."""
+        taken = {name for _, name in self.model.sets}
+        for instance, scope in self._instances.items():
+            for (kind, name), label_set in scope.sets.items():
+                if name not in taken:
+                    self.model.named_set(kind, label_set.name).add(label_set, instance)
 
 
-def _reals(line: Line, words: list[str], count: int) -> list[float]:
-    if len(words) > count:
-        raise line.error("this line holds too many numbers. Write decimals with a point.")
-    return [line.real(word) for word in words] + [0.0] * (count - len(words))
+def _has_offset(keyword: Keyword) -> bool:
+    """Whether a section's keyword has an OFFSET that is not a spelling of zero."""
+    return any(option.startswith("OFFSET") and value.strip("0.") for option, value in keyword.options.items())
 
 
 def _label(line: Line, word: str) -> Label:
+    """A node or element that is written as 7, or as GIRDER-1.7."""
     instance, _, number = word.rpartition(".")
     return instance.upper(), line.integer(number)
 
 
-def _records(lines: list[Line], nodes: int) -> Iterator[tuple[Line, list[str]]]:
-    """Each element's fields. A final comma continues one that lacks nodes (or, if `nodes` is 0, a full line)."""
-    words: list[str] = []
-    for line in lines:
-        new = fields(line)
-        words += new
-        lacking = len(words) <= nodes if nodes else len(new) > 7
-        if words and not (lacking and line.text.endswith(",") and line is not lines[-1]):
-            yield line, words
-            words = []
-
-
-def _generated(line: Line, words: list[str]) -> range:
+def _generated_range(line: Line, words: list[str]) -> range:
+    """The numbers that a data line stands for under GENERATE."""
     numbers = [line.integer(word) for word in words]
-    if len(numbers) not in (2, 3) or numbers[1] < numbers[0] or numbers[2:] == [0]:
-        raise line.error("GENERATE takes the first number, the last, and optionally a step. Correct this line.")
-    return range(numbers[0], numbers[1] + 1, *numbers[2:])
-
-
-def _moved(points: Floats, lines: list[Line]) -> Floats:
-    """An instance's data: a translation, and then a right-handed turn in degrees about the line from a to b."""
-    for line in lines:
-        words = fields(line)
-        if len(words) <= 3:
-            points = points + _reals(line, words, 3)
-            continue
-        *ends, degrees = _reals(line, words, 7)
-        a, b = np.reshape(ends, (2, 3))
-        if degrees and not length(b - a):
-            raise line.error("the two points of the axis of rotation coincide. Move one.")
-        axis, arm, angle = unit(b - a), points - a, np.radians(degrees)
-        along = np.outer(arm @ axis, axis)
-        points = a + along + (arm - along) * np.cos(angle) + np.cross(axis, arm) * np.sin(angle)
-    return points
+    if len(numbers) == 2:
+        numbers.append(1)
+    if len(numbers) == 3:
+        first, last, step = numbers
+        if first <= last and step:
+            return range(first, last + 1, step)
+    raise line.error("GENERATE takes the first number, the last, and optionally a step. Correct this line.")
