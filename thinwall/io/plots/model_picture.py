@@ -1,6 +1,10 @@
-"""A picture of an unsolved model: its groups, supports, free edges and probes, and each load case."""
+"""A picture of an unsolved model: one panel of its groups, supports, free edges and probes, and one for each load case.
 
-from dataclasses import dataclass, field
+What the panels show is first gathered in plain records, which can be sent to the process that draws them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,134 +16,235 @@ from thinwall.assembly.structure import Sides, Structure
 from thinwall.elements.protocol.family import Restraint
 from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.points import CellPoints
-from thinwall.io.plots.pictures import look_at, render, to_pyvista
+from thinwall.io.plots.pictures import to_pyvista
+from thinwall.io.plots.rendering import look_at, plain_text, render
 from thinwall.io.results.sampling import Picture
+from thinwall.model.effects import AT_POINTS
 
+# More than these would crowd the picture.
 _MOST_CASES = 5
+_MOST_PROBES = 20
+_DOTS_ACROSS, _ARROWS_ACROSS = 150, 30  # how many fit along the model's size
+
+_POINTS_ON_SIDE = 5  # to follow a curved side
+_MOST_CURVED_SIDES = 20_000  # in a finer mesh, sides are drawn straight
+_DOTS_ON_LINE_CELL = 9  # of a support, before they are thinned
+
+_ARROW_LENGTH = 0.05  # of the model's size, for a distributed load where it is greatest
+_ARROW_FIXED, _ARROW_SCALED = 0.3, 0.7  # shares of that length: the fixed one keeps a small load visible
+_POINT_LOAD_ARROW = 2  # times as long
+
 _GROUP_COLOURS = ["#9ecae1", "#fdd0a2", "#a1d99b", "#bcbddc", "#e7cb94", "#9edae5", "#f7b6d2", "#c7c7c7"]
-_FORCE, _MOMENT, _HELD, _FREE = "#d95f02", "#7b3294", "#08519c", "#e41a1c"
-_ARROW = 0.05  # its length, for the model's size
+_FORCE_COLOUR, _MOMENT_COLOUR = "#d95f02", "#7b3294"
+_SUPPORT_COLOUR, _FREE_EDGE_COLOUR = "#08519c", "#e41a1c"
+_MESH_LINE_COLOUR, _LOADED_SURFACE_COLOUR = "#777777", "#d9d9d9"
+_SURFACE_STYLE = {"ambient": 0.55, "diffuse": 0.5, "line_width": 3}
+_DOT_STYLE = {"render_points_as_spheres": True, "point_size": 8}
+_PROBE_STYLE = {"font_size": 11, "text_color": "black", "point_color": "black", "shape": None, "always_visible": True}
+_LEGEND_LEFT, _LEGEND_TOP, _LEGEND_PITCH = 8, 20, 15  # pixels
+_LEGEND_SHADE = 0.75  # darkens the groups' pale colours, to be read on white
 
 
-@dataclass
-class _Panel:
+@dataclass(frozen=True)
+class _ModelPanel:
+    """What the first panel shows. Lines are pairs of points (2 n, 3)."""
+
+    group_names: list[str]
+    mesh_lines: Floats
+    free_edges: list[Floats]  # the lines of each group
+    support_points: Floats
+    probes: dict[str, Sequence[float]]
+
+
+@dataclass(frozen=True)
+class _Arrows:
+    """The forces, or the moments, of one load on one part."""
+
+    points: Floats  # (arrows, 3): where they act
+    vectors: Floats  # (arrows, 3): as long as they are drawn
+    colour: str
+
+
+@dataclass(frozen=True)
+class _CasePanel:
+    """What a load case's panel shows."""
+
     title: str
-    arrows: list[tuple[Floats, Floats, str]] = field(default_factory=list)  # tips, vectors, colour
-    marked: Floats | None = None  # points that are heated or displaced
+    arrows: list[_Arrows]
+    dots: Floats | None  # where it has a free strain or an imposed motion
 
 
-def draw_model(found: Inspection, file: Path | None) -> None:
-    """Into an image file, or else in a window."""
-    structure, picture = found.structure, Picture(found.structure)
+def draw_model(inspection: Inspection, file: Path | None) -> None:
+    """Draw the model into an image file, or else in a window."""
+    picture = Picture(inspection.structure)
     grid = to_pyvista(picture, {"displacement": np.zeros_like(picture.points)})
-    size, cases = structure.mesh.size, found.loads.cases
-    held = np.concatenate([np.zeros((0, 3)), *(_held_points(structure, held) for held in structure.context.restraints)])
-    probes = {probe.name: probe.at for probe in structure.context.model.probes[:20]}
-    free = [_side_lines(structure, sides) for sides, _ in found.free_edges.values()]
-    model = (
-        picture.group_names,
-        _side_lines(structure, structure.sides),
-        free,
-        held[_thinned(held, size / 150)],
-        probes,
+    model_panel = _model_panel(inspection, picture.group_names)
+    drawn_cases = min(len(inspection.loads.cases), _MOST_CASES)
+    case_panels = [_case_panel(inspection, case) for case in range(drawn_cases)]
+    rows = 1 + len(case_panels) // 2
+    columns = 2 if case_panels else 1
+    render(_scene, (grid, model_panel, case_panels), file, shape=(rows, columns))
+
+
+# Gathering what is shown
+
+
+def _model_panel(inspection: Inspection, group_names: list[str]) -> _ModelPanel:
+    structure = inspection.structure
+    context = structure.context
+    points_by_restraint = [_restraint_points(structure, restraint) for restraint in context.restraints]
+    support_points = np.concatenate([np.zeros((0, 3)), *points_by_restraint])
+    return _ModelPanel(
+        group_names=group_names,
+        mesh_lines=_side_lines(structure, structure.sides),
+        free_edges=[_side_lines(structure, sides) for sides, _ in inspection.free_edges.values()],
+        support_points=support_points[_thinned(support_points, structure.mesh.size / _DOTS_ACROSS)],
+        probes={probe.name: probe.at for probe in context.model.probes[:_MOST_PROBES]},
     )
-    panels = [_case_panel(found, case) for case in range(min(len(cases), _MOST_CASES))]
-    if len(cases) > _MOST_CASES:
-        panels[-1].title += f" (and {len(cases) - _MOST_CASES} more cases, not drawn)"
-    render(_scene, (grid, model, panels), file, shape=(1 + len(panels) // 2, 1 + bool(panels)))
 
 
 def _side_lines(structure: Structure, sides: Sides) -> Floats:
-    """Pairs of points (2 n, 3) that trace sides on the true shape."""
-    along = np.repeat(np.linspace(0, 1, 5 if len(sides) < 20_000 else 2), 2)[1:-1]
-    lines = [
-        part.geometry(CellPoints.on_sides(sides.local_cells[which, None], sides.side[which, None], along)).points
-        for _, part, which in structure.by_part(sides)
-    ]
+    """Pairs of points (2 n, 3) that trace some sides on the true shape."""
+    point_count = _POINTS_ON_SIDE if len(sides) < _MOST_CURVED_SIDES else 2
+    # Each inner point ends one line and starts the next.
+    fractions = np.repeat(np.linspace(0, 1, point_count), 2)[1:-1]
+    lines = []
+    for _, part, on_part in structure.by_part(sides):
+        cell_points = CellPoints.on_sides(sides.local_cells[on_part, None], sides.side[on_part, None], fractions)
+        lines.append(part.geometry(cell_points).points)
     return np.concatenate(lines)
 
 
-def _held_points(structure: Structure, held: Restraint) -> Floats:
+def _restraint_points(structure: Structure, restraint: Restraint) -> Floats:
+    """Points (points, 3) that mark a restraint: its own, the nodes of its cells, and more along its line cells."""
     mesh = structure.mesh
-    ends = mesh.points[mesh.corners(1)[held.selection.cells[1]]]
-    between = np.linspace(ends[:, 0], ends[:, 1], 9).reshape(-1, 3)
-    return np.concatenate([held.points, mesh.points[mesh.nodes(held.selection)], between])
+    node_points = mesh.points[mesh.nodes(restraint.selection)]
+    line_cells = restraint.selection.cells[1]
+    ends = mesh.points[mesh.corners(1)[line_cells]]
+    along_lines = np.linspace(ends[:, 0], ends[:, 1], _DOTS_ON_LINE_CELL).reshape(-1, 3)
+    return np.concatenate([restraint.points, node_points, along_lines])
 
 
 def _thinned(points: Floats, spacing: float) -> Ints:
     """The indices of one point in each cube of a grid: that nearest its middle."""
     scaled = points / spacing
-    order = np.argsort(length(scaled - scaled.round()))
-    return order[np.unique(scaled[order].round(), axis=0, return_index=True)[1]]
+    cubes = scaled.round()
+    nearest_first = np.argsort(length(scaled - cubes))
+    _, first_in_cube = np.unique(cubes[nearest_first], axis=0, return_index=True)
+    return nearest_first[first_in_cube]
 
 
-def _case_panel(found: Inspection, case: int) -> _Panel:
-    structure, name = found.structure, found.loads.cases[case]
-    size, panel = structure.mesh.size, _Panel(f"case {name}")
-    for action in (action for index, _, action in found.loads.forces if index == case):
-        chosen = np.arange(len(action.points)) if action.dim == 0 else _thinned(action.points, size / 30)
-        values = _intensities(action, chosen)
-        for vectors, colour in ((values[:, :3], _FORCE), (values[:, 3:], _MOMENT)):
-            if (sizes := length(vectors)).any():
-                # Loads of different kinds have different units, so each has its own scale.
-                scaled = unit(vectors) * (0.3 + 0.7 * sizes / sizes.max())[:, None] * size * _ARROW
-                panel.arrows.append(
-                    (action.points[chosen][sizes > 0], scaled[sizes > 0] * (1 + (action.dim == 0)), colour)
-                )
-    marked = [
-        structure.parts[part].geometry(CellPoints.at(heat.local_cells, 0.5, 0.5 * (structure.dims[part] == 2))).points
-        for index, part, heat in found.loads.free_strains
-        if index == case
-    ]
-    for held in structure.context.restraints:
-        if held.fixity.case is not None and held.fixity.case.casefold() == name.casefold():
-            marked.append(_held_points(structure, held))
-    if marked:
-        panel.marked, panel.title = np.concatenate(marked), f"{panel.title} (dots: heated or displaced)"
-    return panel
+def _case_panel(inspection: Inspection, case: int) -> _CasePanel:
+    """The panel of the load case with this index. The last panel also says how many cases have none."""
+    cases = inspection.loads.cases
+    arrows = []
+    for load_case, _, load in inspection.loads.forces:
+        if load_case == case:
+            arrows += _load_arrows(load, inspection.structure.mesh.size)
+    dots = _strained_or_moved_points(inspection, case)
+    title = f"case {cases[case]}"
+    if dots is not None:
+        title += " (dots: heated or displaced)"
+    if case == _MOST_CASES - 1 and len(cases) > _MOST_CASES:
+        title += f" (and {len(cases) - _MOST_CASES} more cases, not drawn)"
+    return _CasePanel(title, arrows, dots)
 
 
-def _intensities(action: PartLoad, chosen: Ints) -> Floats:
-    if action.intensity is None:
-        return action.forces[chosen]
-    return action.intensity(action.cell_points.local_cells[chosen], action.points[chosen])
+def _load_arrows(load: PartLoad, model_size: float) -> list[_Arrows]:
+    """Arrows for a load's forces, and for its moments. Loads differ in their units, so each has its own scale."""
+    is_point_load = load.dim == AT_POINTS
+    drawn = np.arange(len(load.points)) if is_point_load else _thinned(load.points, model_size / _ARROWS_ACROSS)
+    points = load.points[drawn]
+    if load.intensity is None:
+        intensities = load.forces[drawn]
+    else:
+        intensities = load.intensity(load.cell_points.local_cells[drawn], points)
+    forces, moments = intensities[:, :3], intensities[:, 3:]
+
+    arrows = []
+    for vectors, colour in ((forces, _FORCE_COLOUR), (moments, _MOMENT_COLOUR)):
+        magnitudes = length(vectors)
+        if not magnitudes.any():
+            continue
+        shares = _ARROW_FIXED + _ARROW_SCALED * magnitudes / magnitudes.max()
+        scaled = unit(vectors) * shares[:, None] * model_size * _ARROW_LENGTH
+        if is_point_load:
+            scaled *= _POINT_LOAD_ARROW
+        is_loaded = magnitudes > 0
+        arrows.append(_Arrows(points[is_loaded], scaled[is_loaded], colour))
+    return arrows
 
 
-def _scene(plotter: Any, grid: Any, model: tuple, panels: list[_Panel]) -> None:
+def _strained_or_moved_points(inspection: Inspection, case: int) -> Floats | None:
+    """The middles of the cells that have a free strain in a case, and the points of the motions that it imposes."""
+    structure = inspection.structure
+    points = []
+    for load_case, part_index, free_strain in inspection.loads.free_strains:
+        if load_case == case:
+            part = structure.parts[part_index]
+            middles = CellPoints.at(free_strain.local_cells, 0.5, 0.5 if part.dim == 2 else 0.0)
+            points.append(part.geometry(middles).points)
+    case_name = inspection.loads.cases[case]
+    for restraint in structure.context.restraints:
+        moves_in = restraint.fixity.case
+        if moves_in is not None and moves_in.casefold() == case_name.casefold():
+            points.append(_restraint_points(structure, restraint))
+    return np.concatenate(points) if points else None
+
+
+# Drawing it
+
+
+def _scene(plotter: Any, grid: Any, model_panel: _ModelPanel, case_panels: list[_CasePanel]) -> None:
+    """Draw the model's panel and then the cases', two to a row."""
+    points = np.asarray(grid.points)
+    _draw_model_panel(plotter, grid, model_panel)
+    look_at(plotter, points, points)
+    for index, case_panel in enumerate(case_panels, 1):
+        row, column = divmod(index, 2)
+        plotter.subplot(row, column)
+        _draw_case_panel(plotter, grid, case_panel)
+        look_at(plotter, points, points)
+
+
+def _draw_model_panel(plotter: Any, grid: Any, panel: _ModelPanel) -> None:
+    """Draw the groups in colours, and over them the mesh, the free edges, the supports and the probes."""
     import pyvista
 
-    groups, mesh_lines, free, held, probes = model
-    colours = [_GROUP_COLOURS[index % len(_GROUP_COLOURS)] for index in range(len(groups))]
-    points, light = np.asarray(grid.points), {"ambient": 0.55, "diffuse": 0.5, "line_width": 3}
-    dots = {"render_points_as_spheres": True, "point_size": 8}
-    rgb = np.array([pyvista.Color(colour).int_rgb for colour in colours], np.uint8)[grid.cell_data["group"]]
-    plotter.add_mesh(grid, scalars=rgb, rgb=True, **light)
-    plotter.add_lines(mesh_lines, color="#777777", width=1)
-    for lines in free:
-        plotter.add_lines(lines, color=_FREE, width=2)
-    if len(held):
-        plotter.add_points(held, color=_HELD, **dots)
-    if probes:
-        look = {"font_size": 11, "text_color": "black", "point_color": "black", "shape": None, "always_visible": True}
-        plotter.add_point_labels(np.array(list(probes.values())), list(probes), **look)
-    keys = [*list(zip(groups, colours))[: len(_GROUP_COLOURS)], ("supports", _HELD), ("free edges", _FREE)]
-    for row, (name, colour) in enumerate(keys):
-        darker = 0.75 * np.array(pyvista.Color(colour).float_rgb)
-        plotter.add_text(
-            name.replace("$", r"\$"),
-            position=(8, plotter.renderer.GetSize()[1] - 20 - 15 * row),
-            font_size=7,
-            color=darker,
-        )
-    look_at(plotter, points, points)
+    palette = np.array([pyvista.Color(colour).int_rgb for colour in _GROUP_COLOURS], np.uint8)
+    piece_colours = palette[grid.cell_data["group"] % len(palette)]
+    plotter.add_mesh(grid, scalars=piece_colours, rgb=True, **_SURFACE_STYLE)
+    plotter.add_lines(panel.mesh_lines, color=_MESH_LINE_COLOUR, width=1)
+    for lines in panel.free_edges:
+        plotter.add_lines(lines, color=_FREE_EDGE_COLOUR, width=2)
+    if len(panel.support_points):
+        plotter.add_points(panel.support_points, color=_SUPPORT_COLOUR, **_DOT_STYLE)
+    if panel.probes:
+        probe_points = np.array(list(panel.probes.values()))
+        plotter.add_point_labels(probe_points, list(panel.probes), **_PROBE_STYLE)
+    _draw_legend(plotter, panel.group_names)
 
-    for index, panel in enumerate(panels, 1):
-        plotter.subplot(*divmod(index, 2))
-        plotter.add_mesh(grid, color="#d9d9d9", **light)
-        for tips, vectors, colour in panel.arrows:
-            # An arrow that points down ends at its point, and any other starts there, so that it shows from above.
-            plotter.add_arrows(tips - vectors * (vectors[:, 2:] < 0), vectors, color=colour)
-        if panel.marked is not None:
-            plotter.add_points(panel.marked, color=_FORCE, **dots)
-        plotter.add_text(panel.title.replace("$", r"\$"), font_size=9, color="black")
-        look_at(plotter, points, points)
+
+def _draw_legend(plotter: Any, group_names: list[str]) -> None:
+    """Write each name in its colour, down the top left corner. Groups whose colours are repeats are left out."""
+    import pyvista
+
+    entries = [*zip(group_names, _GROUP_COLOURS), ("supports", _SUPPORT_COLOUR), ("free edges", _FREE_EDGE_COLOUR)]
+    _, panel_height = plotter.renderer.GetSize()
+    for row, (name, colour) in enumerate(entries):
+        position = (_LEGEND_LEFT, panel_height - _LEGEND_TOP - _LEGEND_PITCH * row)
+        darker = _LEGEND_SHADE * np.array(pyvista.Color(colour).float_rgb)
+        plotter.add_text(plain_text(name), position=position, font_size=7, color=darker)
+
+
+def _draw_case_panel(plotter: Any, grid: Any, panel: _CasePanel) -> None:
+    """Draw the structure in grey, with one case's arrows and dots."""
+    plotter.add_mesh(grid, color=_LOADED_SURFACE_COLOUR, **_SURFACE_STYLE)
+    for arrows in panel.arrows:
+        # An arrow that points down ends at its point, and any other starts there, so that it shows from above.
+        points_down = arrows.vectors[:, 2:] < 0
+        starts = np.where(points_down, arrows.points - arrows.vectors, arrows.points)
+        plotter.add_arrows(starts, arrows.vectors, color=arrows.colour)
+    if panel.dots is not None:
+        plotter.add_points(panel.dots, color=_FORCE_COLOUR, **_DOT_STYLE)
+    plotter.add_text(plain_text(panel.title), font_size=9, color="black")
