@@ -7,125 +7,128 @@ and each one's reaction is the force on its own ground nodes.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from thinwall.arrays import Floats, dot, grouped, length, show, unit
+from thinwall.arrays import Floats, Ints, grouped, length, show, unit
 from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.constraints.supports import support_equations
 from thinwall.assembly.structure import Structure
-from thinwall.io.export.shell_deck.cells import PlainCells
+from thinwall.io.export.shell_deck.cells import MIDDLE_SLOTS, PlainCells
 from thinwall.model.errors import InputError, about
-from thinwall.model.frames import rigid_field
 
 _RIGID = 1e4  # times E t: yields a 10,000th of what one cell does, and leaves twelve digits for the solver
-_SOFT = 1e-8  # times E t: keeps a free motion's frequency far below the structure's
 _DISTINCT = 0.1  # held directions at one node that differ by less than about twice this, in radians, are one
-_FREE = 1e-3  # a rigid motion that moves the springs by less than this share of itself is free
+_AT_NODE = 0.999  # a point is at a node where that node's shape function reaches this
+_NEGLIGIBLE_SHARE = 1e-6  # a node with less than this of an elastic support's point gets no spring from it
+
+_TRANSLATION, _ROTATION = slice(0, 3), slice(3, 6)  # of a motion ux..rz
 
 
 @dataclass(frozen=True)
 class Spring:
+    """A spring from a node to the ground, along or about one direction."""
+
     node: int  # of the mesh
     direction: Floats
     stiffness: float
-    turning: bool = False  # whether it resists a turn about `direction` rather than a shift along it
+    turning: bool = False  # whether it resists a rotation about `direction`, and not a translation along it
     support: str = ""  # the name of its reaction; none for one that only stops a free motion
-    rigid: bool = False
-    normal: Floats | None = None  # of the shell at the node, for a rigid one that turns
-    implied: bool = False  # a turn that the held nodes of a quadratic cell prevent anyway, such as an edge's slope
+    rigid: bool = False  # whether it stands for a rigid support
+    normal: Floats | None = None  # of the shell at the node, for a rigid one that resists a rotation
+    implied: bool = False  # a rotation that the held nodes of a quadratic cell prevent anyway, such as an edge's slope
 
 
 def support_springs(structure: Structure, cells: PlainCells) -> list[Spring]:
+    """The springs of all the rigid supports, and then those of the elastic ones."""
     rigid, elastic = support_equations(structure)
     springs: list[Spring] = []
-    for entries, reduce in ((rigid, _stiff), (elastic, _lumped)):
-        for rows in entries:
-            with about(*rows.restraint.key):
-                springs += reduce(rows, cells)
+    for equations in rigid:
+        with about(*equations.restraint.key):
+            springs += _stiff_springs(equations, cells)
+    for equations in elastic:
+        springs += _lumped_springs(equations, cells)
     return springs
 
 
-def _membrane_stiffness(cells: PlainCells) -> float:
+def by_support(springs: Sequence[Spring]) -> dict[str, list[int]]:
+    """The indices in `springs` of those that carry each support's force."""
+    indices = defaultdict(list)
+    for index, spring in enumerate(springs):
+        if spring.support and not spring.turning:
+            indices[spring.support].append(index)
+    return indices
+
+
+def membrane_stiffness(cells: PlainCells) -> float:
+    """The greatest E t of any section. It is about the force that stretches one cell by a unit length."""
     return max(section.membrane()[0, 0] for section in cells.sections)
 
 
-def _stiff(rows: SupportEquations, cells: PlainCells) -> Iterator[Spring]:
-    weights = cells.weights(rows.located.cell_points)
-    if (between := weights.max(axis=1) < 0.999).any():
-        raise InputError(f"a deck holds nodes only, and {show(rows.points[between][0])} is none. Put a node there.")
-    nodes = cells.moving[rows.located.local_cells, weights.argmax(axis=1)]
-    turns = length(rows.directions[..., 3:]) > 0
-    stiffness = _RIGID * _membrane_stiffness(cells)
-    on_edge = rows.restraint.fixity.follows_edge
+def _stiff_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[Spring]:
+    """A rigid support, as one very stiff spring for each independent direction that it holds at each node."""
+    restraint = equations.restraint
+    nodes = _held_nodes(equations, cells)
+    normals = cells.geometry(equations.located.cell_points).axes[:, 2]
+    is_rotation = length(equations.directions[..., _ROTATION]) > 0
+
+    stiffness = _RIGID * membrane_stiffness(cells)
     cell_area = cells.mesh.size**2 / len(cells.cells)  # roughly
-    normals = cells.geometry(rows.located.cell_points).axes[:, 2]
+    rigid_spring = partial(Spring, support=restraint.name, rigid=True)
+    translational = partial(rigid_spring, stiffness=stiffness)
+    rotational = partial(rigid_spring, stiffness=stiffness * cell_area, turning=True)
+
     for node, at_node in grouped(nodes):
-        shifts, rotations = rows.directions[at_node][~turns[at_node], :3], rows.directions[at_node][turns[at_node], 3:]
-        for direction in _span(shifts):
-            yield Spring(node, direction, stiffness, False, rows.restraint.name, True)
+        motions = equations.directions[at_node]
+        translations = motions[~is_rotation[at_node], _TRANSLATION]
+        rotations = motions[is_rotation[at_node], _ROTATION]
         normal = normals[at_node[0]]
-        for direction in _span(rotations):
-            yield Spring(node, direction, stiffness * cell_area, True, rows.restraint.name, True, normal, on_edge)
-        if rows.restraint.fixity.holds_everything:
-            yield Spring(node, normal, stiffness * cell_area, True, rows.restraint.name, True, normal, implied=True)
+        for direction in _orthonormal_basis(translations):
+            yield translational(node, direction)
+        for direction in _orthonormal_basis(rotations):
+            yield rotational(node, direction, normal=normal, implied=restraint.fixity.follows_edge)
+        if restraint.fixity.holds_everything:  # the rotation about the normal as well
+            yield rotational(node, normal, normal=normal, implied=True)
 
 
-def _span(directions: Floats) -> Floats:
-    """Orthonormal rows that span some directions."""
+def _held_nodes(equations: SupportEquations, cells: PlainCells) -> Ints:
+    """The mesh node at each of a rigid support's points, or a refusal."""
+    weights = cells.weights(equations.located.cell_points)
+    between_nodes = weights.max(axis=1) < _AT_NODE
+    if between_nodes.any():
+        point = equations.points[between_nodes][0]
+        raise InputError(f"a deck holds nodes only, and {show(point)} is none. Put a node there.")
+    return cells.moving[equations.located.local_cells, weights.argmax(axis=1)]
+
+
+def _orthonormal_basis(directions: Floats) -> Floats:
+    """Orthonormal rows that span some directions (k, 3)."""
     if not len(directions):
         return directions
-    _, strengths, axes = np.linalg.svd(unit(directions), full_matrices=False)
-    rank = np.count_nonzero(strengths > _DISTINCT * strengths[0])
+    _, singular_values, axes = np.linalg.svd(unit(directions), full_matrices=False)
+    rank = np.count_nonzero(singular_values > _DISTINCT * singular_values[0])
     return np.eye(3) if rank == 3 else axes[:rank]
 
 
-def _lumped(rows: SupportEquations, cells: PlainCells) -> Iterator[Spring]:
-    """A bed of springs, shared among the nodes as a uniform load is."""
-    weights, nodes = cells.weights(rows.located.cell_points), cells.moving[rows.located.local_cells]
-    if len(rows.restraint.selection.cells[2]) and (nodes[:, 4:] >= 0).any():
-        weights = weights**2 / (weights**2).sum(axis=1, keepdims=True)  # or the corners' springs would be negative
-    site, slot = np.nonzero(abs(weights) > 1e-6)
-    for node, entries in grouped(nodes[site, slot]):
-        shares = weights[site[entries], slot[entries], None] * rows.values[site[entries]]
-        for stiffness, motion in zip(
-            shares.sum(axis=0), np.einsum("pk,pkx->kx", shares, rows.directions[site[entries]])
-        ):
+def _lumped_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[Spring]:
+    """An elastic support, shared among the nodes as a uniform load is."""
+    restraint = equations.restraint
+    nodes = cells.moving[equations.located.local_cells]
+    shares = cells.weights(equations.located.cell_points)  # (points, slots)
+    is_on_surface = len(restraint.selection.cells[2]) > 0
+    if is_on_surface and (nodes[:, MIDDLE_SLOTS] >= 0).any():
+        # By the shape functions themselves, the springs at a quadratic cell's corners would be negative.
+        shares = shares**2 / (shares**2).sum(axis=1, keepdims=True)
+
+    all_points, all_slots = np.nonzero(abs(shares) > _NEGLIGIBLE_SHARE)
+    for node, at_node in grouped(nodes[all_points, all_slots]):
+        points, slots = all_points[at_node], all_slots[at_node]
+        stiffnesses = shares[points, slots, None] * equations.values[points]  # (points, components)
+        # A component's direction may vary from point to point, so each counts by its stiffness.
+        motions = np.einsum("pk,pkx->kx", stiffnesses, equations.directions[points])
+        for stiffness, motion in zip(stiffnesses.sum(axis=0), motions):
             if stiffness:
-                turning = bool(motion[3:].any())
-                yield Spring(node, unit(motion[3:] if turning else motion[:3]), stiffness, turning, rows.restraint.name)
-
-
-def anchors(cells: PlainCells, springs: Sequence[Spring], loads: dict[str, Floats], soft: bool) -> list[Spring]:
-    """One spring for each rigid motion that the supports leave free. No load may do work on such a motion."""
-    nodes, size = cells.dof_nodes[::6], cells.mesh.size
-    field = rigid_field(cells.mesh.points / size, cells.mesh.points[nodes].mean(axis=0) / size)
-    stretch = [spring.direction @ field[spring.node, 3 * spring.turning :][:3] for spring in springs]
-    _, strengths, motions = np.linalg.svd(np.vstack([*stretch, np.zeros((6, 6))]), full_matrices=False)
-    free = field[nodes] @ motions[strengths <= _FREE * np.sqrt(len(springs) / 6)].T  # (nodes, ux..rz, motions)
-    for case, load in loads.items():
-        forces = load / np.repeat([1, size], 3)
-        if (abs(np.tensordot(forces, free, 2)) > _FREE * abs(forces).sum()).any():
-            raise InputError(f'the structure is a mechanism: the case "{case}" moves it as a rigid body. Add supports.')
-    stiffness = _membrane_stiffness(cells) * (_SOFT if soft else 1)
-    from_middle = length(cells.mesh.points[nodes] - cells.mesh.points[nodes].mean(axis=0))
-    shifts, found = free[:, :3].transpose(2, 0, 1), []
-    while len(shifts):
-        # Near the middle, so that in a symmetric structure the motion's mean is zero, as it is in thinwall's results.
-        moves = length(shifts[0])
-        row = np.where(moves > moves.max() / 2, from_middle, np.inf).argmin()
-        direction = unit(shifts[0, row])
-        found.append(Spring(int(nodes[row]), direction, stiffness))
-        # What remains free is what leaves this spring alone.
-        held = dot(shifts[:, row], direction)
-        shifts = shifts[1:] - shifts[0] * (held[1:] / held[0])[:, None, None]
-    return found
-
-
-def by_support(springs: Sequence[Spring]) -> dict[str, list[int]]:
-    """The positions in `springs` of those that carry each support's force."""
-    found = defaultdict(list)
-    for index, spring in enumerate(springs):
-        if spring.support and not spring.turning:
-            found[spring.support].append(index)
-    return found
+                is_rotation = bool(motion[_ROTATION].any())
+                direction = unit(motion[_ROTATION if is_rotation else _TRANSLATION])
+                yield Spring(node, direction, stiffness, turning=is_rotation, support=restraint.name)
