@@ -11,6 +11,7 @@ from types import FrameType
 def handling(
     number: signal.Signals, handler: signal.Handlers | Callable[[int, FrameType | None], object]
 ) -> Iterator[None]:
+    """Handle a signal by `handler` inside the block, and as before once the block ends."""
     if threading.current_thread() is not threading.main_thread():  # no other thread may set a handler
         yield
         return

@@ -11,16 +11,29 @@ _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def cell(value: Any) -> str:
-    """None and NaN are empty. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """The text of one entry of a table.
+
+    None and NaN are empty. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+    """
     if value is None:
         return ""
     if isinstance(value, Real) and not isinstance(value, bool):
-        return "" if math.isnan(value) else str(int(value) if isinstance(value, Integral) else float(value) + 0.0)
+        return _number_text(value)
     text = str(value)
-    return "'" + text if text.lstrip(" ").startswith(_FORMULA_SIGNS) else text
+    looks_like_formula = text.lstrip(" ").startswith(_FORMULA_SIGNS)
+    return "'" + text if looks_like_formula else text
+
+
+def _number_text(number: Real) -> str:
+    if math.isnan(number):
+        return ""
+    if isinstance(number, Integral):
+        return str(int(number))
+    return str(float(number) + 0.0)  # adding zero turns -0.0 into 0.0
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Write a table in UTF-8, with `header` as its first row."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(cell, header))

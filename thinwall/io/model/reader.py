@@ -1,10 +1,15 @@
-"""Reads a model file, with any overrides, into a Model."""
+"""Reads a model file, with any overrides, into a Model.
+
+The records check their own keys. What is left for this module is what only a file has: materials given by name, a mesh
+path relative to the file, and the `element` or `type` that says which record a table is.
+"""
 
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +27,12 @@ from thinwall.model.record import Record, convert, match_keys
 
 TOP_LEVEL = [*(field.name for field in fields(Model)), "materials"]
 
+_MESH_LINE = re.compile(r'^(?P<start>\s*mesh\s*=\s*)(?P<path>"[^"\n]*")', re.MULTILINE | re.IGNORECASE)
+_LONGEST_OVERRIDE = 60  # characters of each that a message repeats
+
 
 def read_model(path: Path, overrides: Mapping[str, Any] | None = None) -> Model:
+    """The model in a TOML file. `overrides` gives new values by keys such as "sections[0].thickness"."""
     with blaming(path):
         limits.check("bytes in a model file", path.stat().st_size if path.is_file() else 0)
     text = read_text(path)
@@ -35,7 +44,8 @@ def read_model(path: Path, overrides: Mapping[str, Any] | None = None) -> Model:
             return _model(data, path.parent)
         except InputError as error:
             if overrides:  # the key's line in the file may not be what is wrong
-                error.source = f"{path} with {', '.join(f'--set {key}'[:60] for key in overrides)}"
+                flags = ", ".join(f"--set {key}"[:_LONGEST_OVERRIDE] for key in overrides)
+                error.source = f"{path} with {flags}"
             raise
 
 
@@ -52,9 +62,8 @@ def blaming(path: Path | None) -> Iterator[None]:
 
 
 def _parse(text: str) -> dict[str, Any]:
-    # In TOML "meshes\new.msh" holds a line break; in a path that is never what was meant.
-    path_line = re.compile(r'^(\s*mesh\s*=\s*)("[^"\n]*")', re.MULTILINE | re.IGNORECASE)
-    text = path_line.sub(lambda found: found[1] + re.sub(r"\\\\|\\", "/", found[2]), text)
+    """The tables of a TOML text, in which the mesh's path may be written as on Windows."""
+    text = _MESH_LINE.sub(_with_forward_slashes, text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -64,34 +73,29 @@ def _parse(text: str) -> dict[str, Any]:
         ) from None
 
 
+def _with_forward_slashes(mesh_line: re.Match[str]) -> str:
+    # In TOML "meshes\new.msh" holds a line break; in a path that is never what was meant.
+    return mesh_line["start"] + re.sub(r"\\\\|\\", "/", mesh_line["path"])
+
+
 def _model(data: dict[str, Any], folder: Path) -> Model:
+    """The model that a parsed file describes. `folder` holds the file."""
     with about("materials"):
         materials = convert(data.pop("materials", {}), Mapping[str, Material])
-
-    def section(table: dict[str, Any]) -> Record:
-        kind = _take_kind(table, "element", lambda name: family(name).section)
-        for key in [key for key in table if key.casefold() == "material"]:
-            with about(key):
-                table[key] = materials[match(convert(table[key], str), materials, "material")]
-        return kind.from_table(table)
-
-    def load(table: dict[str, Any]) -> Record:
-        return _take_kind(table, "type", lambda name: LOADS[match(name, LOADS, "load type")]).from_table(table)
-
-    for key, read in (("sections", section), ("loads", load)):
-        if key in data:
-            data[key] = _each(data[key], key, read)
+    if "sections" in data:
+        data["sections"] = _records(data["sections"], "sections", partial(_section, materials=materials))
+    if "loads" in data:
+        data["loads"] = _records(data["loads"], "loads", _load)
     with about("analysis"):
-        table = dict(convert(data.get("analysis", {}), Mapping[str, Any]))
-        data["analysis"] = _take_kind(table, "type", lambda name: method(name).record, "static").from_table(table)
+        data["analysis"] = _analysis(data.get("analysis", {}))
     if "mesh" in data:
         with about("mesh"):
-            written = convert(data["mesh"], str).replace("\\", "/")
-            data["mesh"] = folder / (Path.home() / written[2:] if written.startswith("~/") else written)
+            data["mesh"] = _mesh_path(data["mesh"], folder)
     return Model.from_table(data)
 
 
-def _each(tables: Any, key: str, read: Callable[[dict[str, Any]], Record]) -> list[Record]:
+def _records(tables: Any, key: str, read: Callable[[dict[str, Any]], Record]) -> list[Record]:
+    """A record for each table of the array [[key]]. `read` gets a copy of the table, which it may change."""
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise InputError(f"expected a list of tables. Head each with [[{key}]], in double brackets.", key)
     records = []
@@ -101,12 +105,43 @@ def _each(tables: Any, key: str, read: Callable[[dict[str, Any]], Record]) -> li
     return records
 
 
-def _take_kind(
+def _section(table: dict[str, Any], materials: Mapping[str, Material]) -> Record:
+    """A section of its element's family, with the material itself in place of its name."""
+    section_class = _pop_record_class(table, "element", lambda name: family(name).section)
+    material_keys = [key for key in table if key.casefold() == "material"]
+    for key in material_keys:
+        with about(key):
+            name = convert(table[key], str)
+            table[key] = materials[match(name, materials, "material")]
+    return section_class.from_table(table)
+
+
+def _load(table: dict[str, Any]) -> Record:
+    load_class = _pop_record_class(table, "type", lambda name: LOADS[match(name, LOADS, "load type")])
+    return load_class.from_table(table)
+
+
+def _analysis(value: Any) -> Record:
+    table = dict(convert(value, Mapping[str, Any]))
+    analysis_class = _pop_record_class(table, "type", lambda name: method(name).record, default="static")
+    return analysis_class.from_table(table)
+
+
+def _mesh_path(value: Any, folder: Path) -> Path:
+    """The mesh's path, which may be absolute, start at the user's home, or be relative to `folder`."""
+    written = convert(value, str).replace("\\", "/")
+    if written.startswith("~/"):
+        return folder / Path.home() / written.removeprefix("~/")
+    return folder / written
+
+
+def _pop_record_class(
     table: dict[str, Any], key: str, look_up: Callable[[str], type[Record]], default: str | None = None
 ) -> type[Record]:
-    """Remove the key that says what kind of record a table is, and return that kind."""
-    spelt = next((name for name in table if name.casefold() == key), key)
-    if spelt not in table and default is None:
+    """Remove the key that says which record a table is, and return that record's class."""
+    spelling = next((name for name in table if name.casefold() == key), key)
+    if spelling not in table and default is None:
         raise InputError(f'the key "{key}" is missing. Add it, or check its spelling.')
     with about(key):
-        return look_up(convert(table.pop(spelt, default), str))
+        name = convert(table.pop(spelling, default), str)
+        return look_up(name)
