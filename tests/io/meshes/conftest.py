@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from tests.needs import need_module
 from thinwall.io.meshes import read_mesh
 
 # A square of side `a` in 2 x 2 quadrilaterals. One edge is in two groups, and "edges" has signed members.
@@ -53,7 +54,7 @@ def read(tmp_path):
 @pytest.fixture(scope="session")
 def in_gmsh():
     """Run Python code in a Gmsh session of its own."""
-    pytest.importorskip("gmsh", reason="Gmsh's wheel writes these files")
+    need_module("gmsh")  # its wheel writes these files
 
     def run(code, folder):
         start = 'import gmsh; gmsh.initialize(["gmsh", "-v", "1"], False)\n'

@@ -109,7 +109,7 @@ def test_med_that_has_lost_the_signed_members_of_a_group_is_refused(read, writte
 
 
 def test_med_node_groups_become_node_sets(read, tmp_path):
-    pytest.importorskip("gmsh", reason="Debian's Gmsh reads no MED")
+    need_module("gmsh")  # Debian's Gmsh reads no MED
     need_module("h5py")  # meshio writes MED with it
     points = [[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]
     mesh = meshio.Mesh(points, [("quad", [[0, 1, 2, 3]])], {"point_tags": [0, 1, 1, 0]}, {"cell_tags": [[-1]]})

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.needs import need_module
 from thinwall.io.meshes import cache as mesh_cache, gmsh_command, through_gmsh
 from thinwall.model.errors import InputError
 
@@ -136,7 +137,7 @@ def test_a_trusted_script_runs_every_time_in_its_own_folder(read, square, tmp_pa
 
 
 def test_warnings_are_shown_also_from_the_cache(read, square):
-    pytest.importorskip("gmsh", reason="Debian's older Gmsh does not give this warning")
+    need_module("gmsh")  # Debian's older Gmsh does not give this warning
     for _ in range(2):
         (note,) = read("s.geo", "a = 2;" + square + 'Physical Curve("lost") = {98, 99};').notes
         assert note.startswith("Warning: ") and "s.geo" in note and "98" in note and "and 1 like it" in note
@@ -148,9 +149,10 @@ def test_an_endless_script_is_stopped(read, monkeypatch):
         read("s.geo", ENDLESS)
 
 
-@pytest.mark.skipif(sys.platform != "linux" or not gmsh_command._wheel(), reason="needs /proc and Gmsh's wheel")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_gmsh_ends_with_its_parent(tmp_path, stop):
+    need_module("gmsh")  # only the wheel watches its parent
     (tmp_path / "s.geo").write_text('SystemCall "echo $PPID > id; mv id pid";\n' + ENDLESS)
     code = (
         "import signal, pathlib, thinwall.io.meshes as m; signal.signal(signal.SIGINT, signal.default_int_handler);"
@@ -182,7 +184,7 @@ def has_ended(pid):
 
 @posix
 def test_the_system_command_serves_without_a_wheel(read, square, tmp_path, monkeypatch):
-    pytest.importorskip("gmsh", reason="the wheel stands in for the system's command")
+    need_module("gmsh")  # the wheel stands in for the system's command
     monkeypatch.setattr(gmsh_command, "_wheel", lambda: None)
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(InputError, match="apt install gmsh"):
