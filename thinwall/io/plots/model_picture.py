@@ -3,7 +3,6 @@
 What the panels show is first gathered in plain records, which can be sent to the process that draws them.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +19,7 @@ from thinwall.io.plots.pictures import to_pyvista
 from thinwall.io.plots.rendering import look_at, plain_text, render
 from thinwall.io.results.sampling import Picture
 from thinwall.model.effects import AT_POINTS
+from thinwall.model.record import Vector
 
 # More than these would crowd the picture.
 _MOST_CASES = 5
@@ -53,7 +53,7 @@ class _ModelPanel:
     mesh_lines: Floats
     free_edges: list[Floats]  # the lines of each group
     support_points: Floats
-    probes: dict[str, Sequence[float]]
+    probes: dict[str, Vector]
 
 
 @dataclass(frozen=True)
