@@ -5,7 +5,7 @@ of its kind. A value at a singular point of plate theory has no limit, and is fl
 
 Read the modules in this order:
 
-    run, limits                 the series of passes, and when it stops
+    driver, limits              the series of passes, and when it stops
     passes, subdivide           the same model, ever finer; `patterns` cuts one cell
     values, scales              the results that are judged, and the size that each is measured against
     estimate, singular          the errors, and the points at which stresses have no limit
@@ -13,6 +13,6 @@ Read the modules in this order:
     wording                     the notes, and the lines of the summary
 """
 
-from thinwall.analysis.accuracy.run import ANALYSES, check_tolerance, settled
+from thinwall.analysis.accuracy.driver import ANALYSES, check_tolerance, settled
 
 __all__ = ["ANALYSES", "check_tolerance", "settled"]

@@ -6,7 +6,7 @@ solve, whatever the load's position. The traffic analysis reads the same surface
 
 Read the modules in this order:
 
-    keys, run               the analysis
+    keys, driver            the analysis
     responses, selection    each response as a linear form, and its name
     adjoint                 the deflected shapes
     surfaces                the responses to forces at any points
@@ -14,8 +14,8 @@ Read the modules in this order:
     resolution              a structure fine enough for the shapes
 """
 
+from thinwall.analysis.influence.driver import run
 from thinwall.analysis.influence.keys import Influence
-from thinwall.analysis.influence.run import run
 from thinwall.analysis.outcome import Method
 
 __all__ = ["METHOD", "Influence"]

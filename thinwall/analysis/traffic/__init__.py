@@ -6,7 +6,7 @@ are then added with their factors. A least value is found as the greatest of the
 
 Read the modules in this order:
 
-    keys, run                   the analysis
+    keys, driver                the analysis
     loading, standards          what each lane carries: the user's vehicle, HL-93 or Load Model 1
     deck, members, roadway      where a weight in a lane lands on the structure
     sampling, stations, lines   the points at which the surfaces are read, and the influence lines
@@ -17,8 +17,8 @@ Read the modules in this order:
 """
 
 from thinwall.analysis.outcome import Method
+from thinwall.analysis.traffic.driver import run
 from thinwall.analysis.traffic.keys import Traffic
-from thinwall.analysis.traffic.run import run
 
 __all__ = ["METHOD", "Traffic"]
 
