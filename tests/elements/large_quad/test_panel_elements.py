@@ -10,8 +10,9 @@ import thinwall as tw
 from tests.elements.large_quad.plates import EDGES, GRID, PLYWOOD, four_panels, outlined, section, solve
 from tests.models import ROOT, STEEL, MeshBuilder, rectangle
 from thinwall.elements.large_quad import FAMILY
-from thinwall.elements.large_quad.laws import law_of
-from thinwall.elements.large_quad.strip_green import strip_fields
+from thinwall.elements.large_quad.collocation.strip_green import strip_table
+from thinwall.elements.large_quad.solutions.green import NORMAL_FORCE
+from thinwall.elements.large_quad.solutions.laws import law_of
 from thinwall.plugin.api import prepare
 
 D = section().bending()[0, 0]
@@ -84,7 +85,7 @@ def test_slightly_warped_panel_has_exact_rigid_motions():
 
 def test_equal_panels_are_formed_once():
     part = FAMILY.build(prepare(tw.Model(mesh=rectangle(12, 9, (12, 9)).mesh(), sections=[section()])))[0]
-    assert len({id(bending.interior) for _, bending in part.placed}) == 5  # four corners, and all the rest
+    assert len({id(bending.element) for _, bending in part.elements}) == 5  # four corners, and all the rest
 
 
 def test_one_panel_buckles_under_a_patch_as_many_do():
@@ -118,7 +119,7 @@ def test_strip_solution_is_the_papers_series():
     )
     series = -(width**3) / (2 * np.pi**4 * D) * np.sum((far - near) * np.sin(m * x) / n**4)
     law, ends = law_of(True, section().bending()), np.array([[start], [end]]) - width / 2
-    ours = strip_fields(law, width / 2, 1, np.array([x - width / 2 + 1j * y]), ends, np.ones((1, 1)))
+    ours = strip_table(law, width / 2, NORMAL_FORCE, np.array([x - width / 2 + 1j * y]), ends, np.ones((1, 1)))
     assert ours[0, 0, 0] == pytest.approx(series, rel=1e-6)
 
 

@@ -33,8 +33,8 @@ def profile(x, y):
     return 1 + 2 * (2 * x + y) / 5
 
 
-def away_from(cell_points, distance=0.15):
-    return POINTS[np.linalg.norm(POINTS[:, None] - np.atleast_2d(cell_points), axis=2).min(axis=1) > distance]
+def away_from(loaded_points, distance=0.15):
+    return POINTS[np.linalg.norm(POINTS[:, None] - np.atleast_2d(loaded_points), axis=2).min(axis=1) > distance]
 
 
 def uniform(plate, a=A, b=B, **keys):

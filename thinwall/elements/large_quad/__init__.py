@@ -1,25 +1,28 @@
-"""Large quadrilaterals: one element for a whole flat panel, after Okamura, Ishikawa and Furuichi."""
+"""Large quadrilaterals: one element for a whole flat panel, after Okamura, Ishikawa and Furuichi.
 
-import numpy as np
+Inside a panel there are only exact solutions of the thin-plate equations, and the DOFs lie on its edges. Stretching
+and bending are two separate *problems* of one form, so each panel has two elements. The theory is in
+docs/theory/large-quadrilaterals.md.
 
-from thinwall.elements.large_quad.hybrid import HybridPanels
+Read the sub-packages in this order. Each imports only from those above it, and the last two not from each other.
+
+    plane.py      points of a panel as complex numbers x + i y
+    solutions/    exact solutions of the plate equations, without load and with it
+    geometry/     the panels' shapes, and the network of vertices and edges that they share
+    conditions/   where loads, supports and other families act on that network
+    basis/        the shape functions along an edge, and the choice of them for each edge
+    common/       what both formulations share: fields, loads and assembly
+    hybrid/       the default formulation, a hybrid Trefftz element
+    collocation/  the paper's own formulation
+
+The numbers that steer the accuracy are named at the head of the module that uses them. Most are in basis/degrees.py,
+basis/corners.py, basis/near_poles.py and hybrid/trefftz_element.py.
+"""
+
+from thinwall.elements.large_quad.build import build_parts
 from thinwall.elements.large_quad.section import LargeQuad
-from thinwall.elements.protocol.family import Context, Family
-from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.family import Family
 
 __all__ = ["FAMILY", "LargeQuad"]
 
-
-def _build(context: Context) -> list[Part]:
-    cells = context.cells_of(LargeQuad.element).cells[2]
-    sections, index = context.sections_of(2, cells)
-    symmetric = np.array([section.formulation == "symmetric" for section in sections])[index]
-    parts: list[Part] = [HybridPanels(context, cells[symmetric])] if symmetric.any() else []
-    if not symmetric.all():
-        from thinwall.elements.large_quad.collocation import CollocatedPanels  # seldom used
-
-        parts.append(CollocatedPanels(context, cells[~symmetric]))
-    return parts
-
-
-FAMILY = Family(LargeQuad, _build)
+FAMILY = Family(LargeQuad, build_parts)

@@ -10,7 +10,15 @@ from thinwall.model.sections import SurfaceSection
 
 @dataclass(frozen=True, kw_only=True)
 class LargeQuad(SurfaceSection):
-    """Flat panels, one element each. `order` is the degree of the deflection along an edge."""
+    """Flat panels, one element each. `order` is the degree of the deflection along an edge.
+
+    Beside the keys of every surface:
+
+    - `formulation`: "symmetric" for hybrid Trefftz elements, or "collocation" for the paper's, which are slower,
+      less accurate and for statics only.
+    - `order`: for "symmetric", 3 to 20. The default falls from 12 to 5 as the panels grow in number.
+    - `points`: for "collocation", the number of points on each edge, 3 to 25. The default is 5.
+    """
 
     element = "large-quad"
 
