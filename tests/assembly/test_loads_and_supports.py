@@ -98,6 +98,13 @@ def test_groups_that_meet_share_their_corners(kind):
     )
 
 
+@pytest.mark.parametrize("kind", [tw.Strip, tw.LargeQuad])
+def test_a_force_on_a_corner_goes_equally_to_the_edges_that_meet_there(kind):
+    supports = [tw.Support(groups=["left", "right", "bottom", "top"], type="simple")]
+    reactions = tw.solve(plate(kind, supports, [tw.PointLoad(at=(0, 0, 0), force=(0, 0, -2))]))["load"].reactions
+    assert [reactions["left"]["fz"], reactions["bottom"]["fz"]] == pytest.approx([1, 1], abs=0.02)
+
+
 @PLATES
 def test_free_slide_is_removed_with_zero_mean(kind):
     """A pulled plate: ux = σ (x - a / 2) / E."""

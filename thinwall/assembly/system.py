@@ -10,7 +10,7 @@ from functools import cached_property
 from scipy import sparse
 
 from thinwall.arrays import Floats, Ints, Sparse
-from thinwall.assembly.constraints.equations import stacked
+from thinwall.assembly.constraints.equations import stacked, stacked_scales
 from thinwall.assembly.constraints.free_motions import FreeMotions
 from thinwall.assembly.constraints.supports import support_equations
 from thinwall.assembly.joins.constraints import Joins
@@ -47,8 +47,14 @@ class System:
             joins=[constraint.matrix for constraint in self.joins.constraints],
         )
         self._extended, rows = extend_dofs(structure, rows)
-        diagonal = self.parts_stiffness.diagonal()
-        self.independent_dofs = IndependentDofs(self._extended, rows, self.joins.constraints, self.free, diagonal)
+        self.independent_dofs = IndependentDofs(
+            self._extended,
+            rows,
+            rigid_scales=stacked_scales(self.rigid_supports),
+            joins=self.joins.constraints,
+            free=self.free,
+            stiffness_diagonal=self.parts_stiffness.diagonal(),
+        )
         self.springs = Springs(self.spring_supports, rows.springs)
         self.factoriser = Factoriser(self.independent_dofs, self.symmetric)
 

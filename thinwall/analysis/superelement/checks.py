@@ -17,10 +17,10 @@ _UNFELT = 1e-6  # a combination of unit translations that moves the clamps by le
 _MOST_LISTED = 8  # nodes in a message
 
 
-def refuse_unfelt_nodes(interface: Interface, motions: ClampMotions) -> None:
+def refuse_unfelt_nodes(system: System, interface: Interface, motions: ClampMotions) -> None:
     """Refuse an edge that is held at fewer points than it has nodes: some of their motions would be free of force."""
-    T = np.vstack(list(motions.T.values()))
-    felt_count = np.linalg.matrix_rank(T[:, motions.is_translation], tol=_UNFELT)
+    weighted_T = np.vstack([system.rigid_supports[index].row_scales[:, None] * T for index, T in motions.T.items()])
+    felt_count = np.linalg.matrix_rank(weighted_T[:, motions.is_translation], tol=_UNFELT)
     translation_count = 3 * len(interface.points)
     if felt_count < translation_count:
         raise InputError(

@@ -67,7 +67,7 @@ def condense(context: Context, nodes: Sequence[str], rigid: Sequence[str], part:
     interface = build_interface(context, nodes, rigid)
     system = _clamped_system(context, interface)
     motions = clamp_motions(system, interface)
-    refuse_unfelt_nodes(interface, motions)
+    refuse_unfelt_nodes(system, interface, motions)
 
     shapes, nodal_forces = _move_and_load(system, motions)
     system.free.note()

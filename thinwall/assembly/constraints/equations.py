@@ -18,6 +18,9 @@ class SupportEquations:
 
     Each row is one component at one point: its direction, times the motion there. The rows go point after point.
     A force λ in a row puts λ times that direction on the structure, as a force and a moment.
+
+    Where rigid rows repeat or contradict one another, a point of weight w counts as w points. The weight is not in
+    `matrix`, `directions` or `values`, and λ is a row's whole force. So only code that fits or counts rows needs it.
     """
 
     restraint: Restraint
@@ -26,11 +29,17 @@ class SupportEquations:
     directions: Floats  # (points, k, ux..rz); all zero for a section mode
     matrix: Sparse  # C: (points × k, DOFs)
     values: Floats  # (points, k): the imposed motion, or each spring's stiffness
+    weights: Floats  # (points,): 1, except at a corner that two supports share
 
     @property
     def row_count(self) -> int:
         """Its points times k."""
         return self.values.size
+
+    @property
+    def row_scales(self) -> Floats:
+        """√w for each row. In a sum of squares, a row that is scaled by this counts as w copies of itself."""
+        return np.repeat(np.sqrt(self.weights), self.values.shape[1])
 
     @property
     def effective_rows(self) -> Mask:
@@ -62,6 +71,11 @@ def stacked(supports: Sequence[SupportEquations], dof_count: int) -> Sparse:
 def stacked_values(supports: Sequence[SupportEquations]) -> Floats:
     """The `values` of several supports, one for each of their stacked rows."""
     return np.concatenate([np.zeros(0), *(equations.values.ravel() for equations in supports)])
+
+
+def stacked_scales(supports: Sequence[SupportEquations]) -> Floats:
+    """The `row_scales` of several supports, one for each of their stacked rows."""
+    return np.concatenate([np.zeros(0), *(equations.row_scales for equations in supports)])
 
 
 def unstacked(supports: Sequence[SupportEquations], row_values: Floats) -> list[tuple[SupportEquations, Floats]]:

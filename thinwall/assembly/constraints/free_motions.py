@@ -79,6 +79,7 @@ class FreeMotions:
             directions = np.where(effective, equations.directions, 0.0)[on_body]
             directions = directions / np.maximum(length(directions * scale), TINY)[..., None]
             moved = directions @ rigid_field(equations.points[on_body], centre) * scale
+            moved *= np.sqrt(equations.weights[on_body])[:, None, None]
             row_motions.append(moved.reshape(-1, 6))
         _, resistances, axes = np.linalg.svd(np.concatenate(row_motions), full_matrices=False)
         free = plainest_basis(axes[resistances <= _FREE]) * scale

@@ -69,8 +69,8 @@ def _hold_sides(
         if diaphragm:
             yield _hold_built_in(SupportedPoints.on(structure, restraint, part_index, diaphragm.cell_points), diaphragm)
             return
-    point_sides, along = points_on_sides(structure, restraint, part, sides)
-    supported = SupportedPoints.on(structure, restraint, part_index, point_sides.cell_points(along))
+    point_sides, along, weights = points_on_sides(structure, restraint, part, sides)
+    supported = SupportedPoints.on(structure, restraint, part_index, point_sides.cell_points(along), weights)
     if fixity.follows_edge:
         directions = edge_directions(part, point_sides, along, supported.geometry, fixity.holds_along_edge)
         yield _hold_directions(supported, directions, np.zeros(directions.shape[:2]))

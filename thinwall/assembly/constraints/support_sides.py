@@ -12,7 +12,10 @@ from thinwall.model.errors import InputError
 from thinwall.model.tidy import SMOOTH
 
 _FOLDED = 0.9  # two plates on one side form a fold if the cosine between their normals is less than this
-_CORNER_ROWS = 48  # rows that hold the same thing share its force: so many make a corner's edges take equal shares
+
+# Two supports that meet at a corner hold the same DOFs there, and rows that hold the same thing share its force in
+# proportion to their weights. Each support gets a point at the corner that outweighs its others, so they share equally.
+_CORNER_WEIGHT = 48.0
 _CORNER_INSET = 1e-6  # of a side: right at a corner, a point would belong to either edge
 
 
@@ -79,14 +82,18 @@ def _warn_if_across_fold(structure: Structure, restraint: Restraint, sides: Side
         )
 
 
-def points_on_sides(structure: Structure, restraint: Restraint, part: Part, sides: Sides) -> tuple[Sides, Floats]:
-    """Where to hold some sides of one part: each point's side, and its fraction along that side."""
+def points_on_sides(
+    structure: Structure, restraint: Restraint, part: Part, sides: Sides
+) -> tuple[Sides, Floats, Floats]:
+    """Where to hold some sides of one part: each point's side, its fraction along that side, and its weight."""
     entry, along = part.side_support_points(sides.local_cells, sides.side)
+    weights = np.ones(len(entry))
     if isinstance(part, HeldAllAlong):
         corner_entry, corner_along = _shared_corners(structure, restraint, sides)
-        entry = np.append(entry, corner_entry.repeat(_CORNER_ROWS))
-        along = np.append(along, corner_along.repeat(_CORNER_ROWS))
-    return sides[entry], along
+        entry = np.append(entry, corner_entry)
+        along = np.append(along, corner_along)
+        weights = np.append(weights, np.full(len(corner_entry), _CORNER_WEIGHT))
+    return sides[entry], along, weights
 
 
 def _shared_corners(structure: Structure, restraint: Restraint, sides: Sides) -> tuple[Ints, Floats]:

@@ -23,12 +23,19 @@ class SupportedPoints:
     part_index: int
     cell_points: CellPoints
     geometry: Geometry  # at the cell points
+    weights: Floats | None = None  # as in SupportEquations; None for all 1
 
     @staticmethod
-    def on(structure: Structure, restraint: Restraint, part_index: int, cell_points: CellPoints) -> "SupportedPoints":
+    def on(
+        structure: Structure,
+        restraint: Restraint,
+        part_index: int,
+        cell_points: CellPoints,
+        weights: Floats | None = None,
+    ) -> "SupportedPoints":
         """From cell points whose geometry is yet to be found."""
         geometry = structure.parts[part_index].geometry(cell_points)
-        return SupportedPoints(structure, restraint, part_index, cell_points, geometry)
+        return SupportedPoints(structure, restraint, part_index, cell_points, geometry, weights)
 
     def __len__(self) -> int:
         return len(self.cell_points)
@@ -56,7 +63,8 @@ class SupportedPoints:
         """The record for rows (points × k, the part's DOFs) that are formed already."""
         located = LocatedPoints.on(self.part_index, self.cell_points)
         matrix = self.structure.widen(self.part_index, part_matrix)
-        return SupportEquations(self.restraint, located, self.geometry.points, directions, matrix, values)
+        weights = np.ones(len(self)) if self.weights is None else self.weights
+        return SupportEquations(self.restraint, located, self.geometry.points, directions, matrix, values, weights)
 
 
 def locate_point_supports(structure: Structure, points: Floats) -> LocatedPoints:

@@ -8,7 +8,8 @@ This is the master-slave method, in three stages:
 3. One more DOF is held at zero for each free motion, so that the stiffness is regular.
 
 Rows may repeat or slightly contradict one another, so each stage meets its rows in the least-squares sense.
-linalg/elimination.py does that, and chooses the dependent DOFs.
+linalg/elimination.py does that, and chooses the dependent DOFs. The supports' rows have weights w, so it is given
+√w C u = √w g. Those weights stay within this module: the targets that come in and the forces that go out are C's own.
 """
 
 from collections.abc import Sequence
@@ -35,13 +36,15 @@ class IndependentDofs:
         self,
         extended: ExtendedDofs,
         rows: ConstraintRows,
+        rigid_scales: Floats,
         joins: Sequence[MultipointConstraint],
         free: FreeMotions,
         stiffness_diagonal: Floats,
     ) -> None:
-        """`rows` are on the extended DOFs, and `joins` name the followers of `rows.joins`."""
+        """`rows` are on the extended DOFs. `rigid_scales` are √w for `rows.rigid`, and `joins` go with `rows.joins`."""
         self.extended = extended
         self._rigid_rows = rows.rigid
+        self._rigid_scales = rigid_scales[:, None]
         softness = _softness(extended.pad(abs(stiffness_diagonal)))
         is_independent = np.ones(extended.size, bool)
 
@@ -51,7 +54,8 @@ class IndependentDofs:
             is_independent[step.dependent] = False
             self._J = self._J_times(step.projector())
 
-        self._supports = Elimination(self._times_J(rows.rigid), softness, extended.positions)
+        weighted_rows = _scale_rows(rows.rigid, rigid_scales)
+        self._supports = Elimination(self._times_J(weighted_rows), softness, extended.positions)
         is_independent[self._supports.dependent] = False
 
         if free.motions:
@@ -118,7 +122,7 @@ class IndependentDofs:
         """u₀ (extended DOFs, columns), which keeps the joins and comes nearest to C u = g, for g (rows, columns)."""
         if not targets.any():
             return np.zeros((self.extended.size, targets.shape[1]))
-        offsets = self._supports.offsets(targets)
+        offsets = self._supports.offsets(self._rigid_scales * targets)
         return offsets if self._J is None else self._J @ offsets
 
     def misfits(self, offsets: Floats, targets: Floats) -> Floats:
@@ -128,18 +132,25 @@ class IndependentDofs:
     def multipliers(self, residual: Floats) -> Floats:
         """The forces λ (rows, columns) in the rigid supports' rows, from the residual r = K u − f (DOFs, columns).
 
-        They are the least that meet (C J)ᵀ λ = Jᵀ r, so rows that hold the same thing share its force.
+        They meet (C J)ᵀ λ = Jᵀ r with the least Σ λ²/w, so rows that hold the same thing share its force by weight.
         """
         residual = self.extended.pad(residual)
         if self._J is not None:
             residual = self._J.T @ residual
-        return self._supports.multipliers(residual)
+        return self._rigid_scales * self._supports.multipliers(residual)
 
 
 def _softness(diagonal: Floats) -> Floats:
     """1 / √Kᵢᵢ, which makes DOFs of different units comparable. One with no stiffness counts as a typical one."""
     has_stiffness = diagonal > 0
     return 1 / np.sqrt(np.where(has_stiffness, diagonal, np.median(diagonal[has_stiffness])))
+
+
+def _scale_rows(matrix: Sparse, scales: Floats) -> Sparse:
+    """A copy of a CSR matrix, with each row multiplied by its scale."""
+    scaled = matrix.copy()
+    scaled.data *= np.repeat(scales, np.diff(matrix.indptr))
+    return scaled
 
 
 def _selection_matrix(chosen: Mask) -> Sparse:
