@@ -1,24 +1,36 @@
-"""The topology of swept quadrilaterals: which of a cell's two directions runs along, and how layers stack."""
+"""The topology of extruded quadrilaterals: which sides run along the extrusion, and how the layers follow each other.
+
+Connections alone cannot tell along from across, so each body of cells has two *choices*, 0 and 1. Geometry decides
+between them later.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from thinwall.arrays import Ints, components, grouped
 from thinwall.model.mesh import Mesh
 
+CHOICES = (0, 1)
+
 
 @dataclass(frozen=True)
 class Stack:
-    """Layers of cells with the same walls, one after another."""
+    """Layers of cells with the same walls, one after another: an extrusion without its geometry."""
 
-    walls: Ints  # (walls, 2): lines
-    nodes: Ints  # (layers + 1, lines)
-    cells: Ints  # (layers, walls)
+    walls: Ints  # (walls, 2): the nodal lines at each wall's edges
+    nodes: Ints  # (layers + 1, lines): mesh nodes
+    cells: Ints  # (layers, walls): mesh cells
 
-    def part(self, start: int, stop: int) -> "Stack":
+    @property
+    def layer_count(self) -> int:
+        return len(self.cells)
+
+    def layers(self, start: int, stop: int) -> "Stack":
+        """The stack of the layers from `start` up to, but not including, `stop`."""
         return Stack(self.walls, self.nodes[start : stop + 1], self.cells[start:stop])
 
     def reversed(self) -> "Stack":
@@ -27,79 +39,155 @@ class Stack:
 
 @dataclass(frozen=True)
 class Body:
-    """Cells connected through their sides. Either of its two directions could be the one along the extrusion."""
+    """Quadrilaterals that are connected through their sides."""
 
     cells: Ints
-    layers: tuple[Ints, Ints] | None  # for each choice, the layer of each cell; None if no choice is consistent
-    turns: Ints  # in the first choice, side `turn` of each cell runs along the extrusion; in the second, the next side
+    layer_labels: tuple[Ints, Ints] | None  # for each choice, a label of each cell's layer; None if there are no layers
+    first_lengthwise_side: Ints  # of each cell, in choice 0
+
+    def lengthwise_side(self, choice: int) -> Ints:
+        """For each cell, which of its sides 0 and 1 runs along the extrusion."""
+        return self.first_lengthwise_side if choice == 0 else 1 - self.first_lengthwise_side
+
+    def layers(self, choice: int) -> tuple[Ints, Ints]:
+        """The first cell of each layer, and the layer of each cell. Layers are not yet in their order."""
+        assert self.layer_labels
+        _, first_cell, layer_of = np.unique(self.layer_labels[choice], return_index=True, return_inverse=True)
+        return first_cell, layer_of
 
 
 def bodies(mesh: Mesh, cells: Ints) -> Iterator[Body]:
-    edges = np.unique(mesh.edge_keys(mesh.sides(2, cells)), return_inverse=True)[1].reshape(-1, 4)
-    # A ribbon is a set of edges that face each other across cells: those of one row, or those of one layer.
-    ribbon = components(edges.max() + 1, edges[:, :2].ravel(), edges[:, 2:].ravel())[edges[:, :2]]
-    a, b = ribbon.T
-    # Vertex 2r says that ribbon r runs along the extrusion, and 2r + 1 that it runs across.
-    choice = components(2 * ribbon.max() + 2, np.r_[2 * a, 2 * a + 1], np.r_[2 * b + 1, 2 * b])
-    along, across = choice[2 * a], choice[2 * a + 1]
-    for _, which in grouped(np.minimum(along, across)):
-        turns = (along > across)[which].astype(int)
-        consistent = (along != across)[which].all()
-        yield Body(cells[which], (ribbon[which, turns], ribbon[which, 1 - turns]) if consistent else None, turns)
+    """The connected bodies that some quadrilaterals form.
+
+    A *ribbon* is a set of sides that face each other across cells: the lengthwise sides of one layer, or the crosswise
+    sides of one wall. Two ribbons cross in each cell, and exactly one of them must be lengthwise. That is a
+    two-colouring. It is solved on a graph of statements, in which those that imply each other are linked.
+    """
+    _, side_numbers = np.unique(mesh.edge_keys(mesh.sides(2, cells)), return_inverse=True)
+    side_numbers = side_numbers.reshape(-1, 4)
+    near_sides, opposite_sides = side_numbers[:, :2], side_numbers[:, 2:]
+    ribbon_of_side = components(side_numbers.max() + 1, near_sides.ravel(), opposite_sides.ravel())
+    ribbons = ribbon_of_side[near_sides]  # (cells, 2): those of the sides 0 and 1
+
+    # Statement 2r says that ribbon r is lengthwise, and 2r + 1 that it is crosswise.
+    a, b = ribbons.T
+    premises = np.r_[2 * a, 2 * a + 1]
+    consequences = np.r_[2 * b + 1, 2 * b]
+    colouring = components(2 * ribbons.max() + 2, premises, consequences)
+    if_lengthwise = colouring[2 * a]  # the colouring in which each cell's side 0 is lengthwise
+    if_crosswise = colouring[2 * a + 1]
+    for _, members in grouped(np.minimum(if_lengthwise, if_crosswise)):
+        side = (if_lengthwise > if_crosswise)[members].astype(int)
+        consistent = (if_lengthwise != if_crosswise)[members].all()
+        layer_labels = (ribbons[members, side], ribbons[members, 1 - side]) if consistent else None
+        yield Body(cells[members], layer_labels, side)
+
+
+class _Face(NamedTuple):
+    """One of the two cross-sections that bound a layer."""
+
+    layer: int
+    end: int  # 0 or 1
+
+    @property
+    def opposite(self) -> "_Face":
+        return _Face(self.layer, 1 - self.end)
+
+
+@dataclass(frozen=True)
+class _Layers:
+    """A body's layers, in no order. All cells of a layer agree on which of its ends is 0."""
+
+    cells: Ints  # the body's mesh cells
+    members: list[Ints]  # for each layer, indices into `cells`
+    face_nodes: Ints  # (2 ends, cells, 2): the nodes of each cell's crosswise sides
+    face_keys: Ints  # (2 ends, cells): the mesh's keys of those sides
+
+    @property
+    def faces(self) -> list[_Face]:
+        return [_Face(layer, end) for layer in range(len(self.members)) for end in (0, 1)]
 
 
 def stacks(mesh: Mesh, body: Body, choice: int) -> list[Stack] | None:
-    """The body cut into stacks wherever its cross-section changes; None if this choice gives no layers."""
-    assert body.layers
-    corners = mesh.quadrilaterals[body.cells]
-    # Corners 0 to 1 and 3 to 2 now run along the extrusion; then all cells of a layer are made to run one way.
-    corners = np.where((body.turns != choice)[:, None], np.roll(corners, -1, axis=1), corners)
-    _, first, layer = np.unique(body.layers[choice], return_index=True, return_inverse=True)
-    chords = mesh.points[corners[:, 1]] - mesh.points[corners[:, 0]]
-    backward = (chords * chords[first][layer]).sum(axis=1) < 0
-    corners = np.where(backward[:, None], corners[:, [1, 0, 3, 2]], corners)
-    faces = np.stack([corners[:, [0, 3]], corners[:, [1, 2]]])  # (2, cells, 2): the walls at the layer's two ends
-    keys = mesh.edge_keys(faces)
-    members = [which for _, which in grouped(layer)]
-    ends_at = defaultdict(list)
-    for index, which in enumerate(members):
-        for end in (0, 1):
-            ends_at[np.sort(keys[end, which]).tobytes()].append((index, end))
-    pairs = [ends for ends in ends_at.values() if len(ends) == 2]
-    following = {ends[i]: ends[1 - i] for ends in pairs for i in (0, 1)}
-    found, seen = [], set()
-    starts = [(index, end) for index in range(len(members)) for end in (0, 1)]
-    for start in sorted(starts, key=lambda entry: entry in following):  # open ends first: what is left is rings
-        walk = []
-        step: tuple[int, int] | None = start
-        while step and step[0] not in seen:
-            seen.add(step[0])
-            walk.append(step)
-            step = following.get((step[0], 1 - step[1]))
-        if not walk:
+    """The body, cut into stacks wherever its cross-section changes. None if its nodes form no nodal lines."""
+    layers = _oriented_layers(mesh, body, choice)
+    touching = _touching_faces(layers)
+    result: list[Stack] = []
+    visited: set[int] = set()
+    for start in sorted(layers.faces, key=lambda face: face in touching):  # open ends first: what is left is rings
+        entries = []
+        face: _Face | None = start
+        while face is not None and face.layer not in visited:
+            visited.add(face.layer)
+            entries.append(face)
+            face = touching.get(face.opposite)
+        if not entries:
             continue
-        stack = _stack([(members[index], end) for index, end in walk], faces, keys, body.cells)
+        stack = _follow_nodal_lines(layers, entries)
         if stack is None:
             return None
-        half = len(walk) // 2
-        found += [stack.part(0, half), stack.part(half, len(walk))] if step and half else [stack]
-    return found
+        is_ring = face is not None
+        half = len(entries) // 2
+        if is_ring and half:  # an extrusion has two distinct ends, so a ring is two of them
+            result += [stack.layers(0, half), stack.layers(half, len(entries))]
+        else:
+            result.append(stack)
+    return result
 
 
-def _stack(walk: list[tuple[Ints, int]], faces: Ints, keys: Ints, cells: Ints) -> Stack | None:
-    """Follow each line of nodes through the layers, each given as its cells and the end by which it is entered."""
-    which, end = walk[0]
-    lines, walls = np.unique(faces[end, which], return_inverse=True)
-    walls = walls.reshape(-1, 2)
-    nodes, rows, entering = [lines], [], keys[end, which]
-    onward = np.zeros(faces.max() + 1, int)
-    for which, end in walk:
-        order = np.argsort(keys[end, which])
-        which = which[order[np.searchsorted(keys[end, which][order], entering)]]
-        onward[faces[end, which]] = faces[1 - end, which]
-        if (onward[faces[end, which]] != faces[1 - end, which]).any():
+def _oriented_layers(mesh: Mesh, body: Body, choice: int) -> _Layers:
+    """The body's layers in one choice, with the two crosswise sides of each cell."""
+    # Renumber the corners, so that 0 to 1 and 3 to 2 run along the extrusion.
+    corners = mesh.quadrilaterals[body.cells]
+    is_rotated = body.lengthwise_side(choice) == 1
+    corners = np.where(is_rotated[:, None], np.roll(corners, -1, axis=1), corners)
+
+    # Make all cells of a layer run the way of its first.
+    first_cell, layer_of = body.layers(choice)
+    chords = mesh.points[corners[:, 1]] - mesh.points[corners[:, 0]]
+    is_backward = (chords * chords[first_cell][layer_of]).sum(axis=1) < 0
+    corners = np.where(is_backward[:, None], corners[:, [1, 0, 3, 2]], corners)
+
+    face_nodes = np.stack([corners[:, [0, 3]], corners[:, [1, 2]]])
+    members = [indices for _, indices in grouped(layer_of)]
+    return _Layers(body.cells, members, face_nodes, mesh.edge_keys(face_nodes))
+
+
+def _touching_faces(layers: _Layers) -> dict[_Face, _Face]:
+    """For each face at which the cross-section runs on unchanged, the next layer's face with the very same sides."""
+    faces_by_sides = defaultdict(list)
+    for face in layers.faces:
+        side_keys = layers.face_keys[face.end, layers.members[face.layer]]
+        faces_by_sides[np.sort(side_keys).tobytes()].append(face)
+    touching = {}
+    for faces in faces_by_sides.values():
+        if len(faces) == 2:
+            first, second = faces
+            touching[first] = second
+            touching[second] = first
+    return touching
+
+
+def _follow_nodal_lines(layers: _Layers, entries: list[_Face]) -> Stack | None:
+    """The stack of successive layers, each given as the face by which it is entered. None if a nodal line forks."""
+    face_nodes, face_keys = layers.face_nodes, layers.face_keys
+    layer, end = entries[0]
+    first_nodes, walls = np.unique(face_nodes[end, layers.members[layer]], return_inverse=True)
+    wall_keys = face_keys[end, layers.members[layer]]  # the sides by which the walls enter the next layer
+    nodes = [first_nodes]
+    cells = []
+    next_node = np.zeros(face_nodes.max() + 1, int)
+    for layer, end in entries:
+        members = layers.members[layer]
+        entry_keys = face_keys[end, members]
+        order = np.argsort(entry_keys)
+        by_wall = members[order[np.searchsorted(entry_keys[order], wall_keys)]]
+        entry_nodes = face_nodes[end, by_wall]
+        exit_nodes = face_nodes[1 - end, by_wall]
+        next_node[entry_nodes] = exit_nodes
+        if (next_node[entry_nodes] != exit_nodes).any():
             return None
-        nodes.append(onward[nodes[-1]])
-        rows.append(cells[which])
-        entering = keys[1 - end, which]
-    return Stack(walls, np.array(nodes), np.array(rows))
+        nodes.append(next_node[nodes[-1]])
+        cells.append(layers.cells[by_wall])
+        wall_keys = face_keys[1 - end, by_wall]
+    return Stack(walls.reshape(-1, 2), np.array(nodes), np.array(cells))

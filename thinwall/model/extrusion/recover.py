@@ -6,12 +6,14 @@ import numpy as np
 
 from thinwall.arrays import Ints
 from thinwall.model.errors import InputError
-from thinwall.model.extrusion.fit import Hint, fit_extrusions
-from thinwall.model.extrusion.layers import Body, Stack, bodies, stacks
+from thinwall.model.extrusion.fit import fit_extrusions
+from thinwall.model.extrusion.layers import CHOICES, Body, Stack, bodies, stacks
+from thinwall.model.extrusion.paths import Hint
 from thinwall.model.extrusion.shape import Extrusion
 from thinwall.model.mesh import Mesh
 
 _CURE = 'Make them with Extrude {...} { Curve{...}; Layers{n}; Recombine; }, or use element = "shell" there.'
+_PARALLEL = 0.999  # the least squared cosine between chords that count as parallel: about 2 degrees
 
 
 def recover_extrusions(
@@ -20,53 +22,65 @@ def recover_extrusions(
     hints: Callable[[Ints], list[Hint]],
     choose: Callable[[list[Extrusion], list[Extrusion]], list[Extrusion]],
 ) -> list[Extrusion]:
-    """`hints` gives what the user said about some cells; `choose` decides where two ways of sweeping fit them."""
-    if len(triangles := cells[mesh.cells[2][cells, 3] < 0]):
+    """The extrusions that cover some surface cells, or an InputError that says why there are none.
+
+    `hints` gives the distinct `sweep` keys of some cells. `choose` decides where a body fits in both of its
+    directions, as a flat rectangle does.
+    """
+    triangles = cells[mesh.cells[2][cells, 3] < 0]
+    if len(triangles):
         raise InputError(f"strips need quadrilaterals, and {mesh.describe(2, triangles[0])} is a triangle. {_CURE}")
     extrusions = []
     for body in bodies(mesh, cells):
-        given = hints(body.cells)
-        ways = [way for choice in (0, 1) if body.layers and (way := _swept(mesh, body, choice, given))]
-        if not ways:
-            what = "the given sweep" if given else "a straight or circular sweep, with square ends"
+        body_hints = hints(body.cells)
+        attempts = [_extrusions_of_body(mesh, body, choice, body_hints) for choice in CHOICES]
+        candidates = [attempt for attempt in attempts if attempt]
+        if not candidates:
+            what = "the given sweep" if body_hints else "a straight or circular sweep, with square ends"
             raise InputError(
                 f"the cells connected to {mesh.describe(2, body.cells[0])} are not rows along {what}. {_CURE}"
             )
-        extrusions += ways[0] if len(ways) == 1 else choose(*ways)
+        extrusions += candidates[0] if len(candidates) == 1 else choose(*candidates)
     return extrusions
 
 
-def _swept(mesh: Mesh, body: Body, choice: int, hints: list[Hint]) -> list[Extrusion] | None:
-    if not _could_run_along(mesh, body, choice):
+def _extrusions_of_body(mesh: Mesh, body: Body, choice: int, hints: list[Hint]) -> list[Extrusion] | None:
+    """The extrusions that cover a body in one of its two directions, if there are any."""
+    if body.layer_labels is None or not _has_parallel_chords(mesh, body, choice):
         return None
+    # One hint fixes the whole stack. Several mean several extrusions, which are found first and checked afterwards.
+    only_hint = hints[0] if len(hints) == 1 else None
     extrusions: list[Extrusion] = []
     for stack in stacks(mesh, body, choice) or []:
-        # One hint fixes the whole stack; several mean several extrusions, which are found and then checked.
-        found = fit_extrusions(mesh, stack, hints[0] if len(hints) == 1 else None)
-        if found is None:
+        pieces = fit_extrusions(mesh, stack, only_hint)
+        if pieces is None:
             return None
-        extrusions += found
+        extrusions += pieces
     if len(hints) > 1:
-        return _as_hinted(mesh, extrusions, hints)
+        return _refit_to_hints(mesh, extrusions, hints)
     return extrusions or None
 
 
-def _as_hinted(mesh: Mesh, extrusions: list[Extrusion], hints: list[Hint]) -> list[Extrusion] | None:
+def _refit_to_hints(mesh: Mesh, extrusions: list[Extrusion], hints: list[Hint]) -> list[Extrusion] | None:
+    """Each extrusion, fitted again with the first hint that suits it. None if one suits no hint."""
     refitted: list[Extrusion] = []
     for extrusion in extrusions:
         stack = Stack(extrusion.walls, extrusion.nodes, extrusion.cells)
-        found = next(filter(None, (fit_extrusions(mesh, stack, hint) for hint in hints)), None)
-        if found is None:
+        for hint in hints:
+            if pieces := fit_extrusions(mesh, stack, hint):
+                refitted += pieces
+                break
+        else:
             return None
-        refitted += found
     return refitted
 
 
-def _could_run_along(mesh: Mesh, body: Body, choice: int) -> bool:
-    """A quick test: all the chords of a swept layer are parallel."""
-    assert body.layers
-    sides = mesh.sides(2, body.cells)[np.arange(len(body.cells)), (body.turns != choice).astype(int)]
+def _has_parallel_chords(mesh: Mesh, body: Body, choice: int) -> bool:
+    """Whether the lengthwise sides within each layer are parallel: a quick test that every extrusion passes."""
+    sides = mesh.sides(2, body.cells)[np.arange(len(body.cells)), body.lengthwise_side(choice)]
     chords = np.diff(mesh.points[sides], axis=1)[:, 0]
-    _, first, layer = np.unique(body.layers[choice], return_index=True, return_inverse=True)
-    products = (chords * chords[first][layer]).sum(axis=1) ** 2
-    return bool((products >= 0.999 * (chords**2).sum(axis=1) * (chords[first][layer] ** 2).sum(axis=1)).all())
+    first_cell, layer_of = body.layers(choice)
+    layer_chords = chords[first_cell][layer_of]
+    squared_products = (chords * layer_chords).sum(axis=1) ** 2
+    least = _PARALLEL * (chords**2).sum(axis=1) * (layer_chords**2).sum(axis=1)
+    return bool((squared_products >= least).all())
