@@ -6,8 +6,8 @@ import pytest
 import thinwall as tw
 from tests.models import girder
 from thinwall.assembly.structure import Structure
+from thinwall.elements.strip.kinematics import Kinematics
 from thinwall.elements.strip.matrices import rule_across, strip_matrices
-from thinwall.elements.strip.strains import Kinematics
 from thinwall.plugin.api import prepare
 
 R, h, t, E, nu = 7.0, 1.3, 0.2, 1000.0, 0.27
@@ -47,17 +47,17 @@ K3 = F / R * table({
 
 @pytest.fixture(scope="module")
 def S():
-    """Our section matrices S[i, j], on the paper's unknowns: hoop, radial, axial, and a turn of the other sign."""
+    """Our section matrices S[i, j], on the paper's DOFs: hoop, radial, axial, and a rotation of the other sign."""
     mesh = girder({"web": [((0, 0), (0, h))]}, np.linspace(0, 3, 5), R).mesh()
     axis = tw.Frame(origin=(0, 0, 0), axis=(0, 0, 1))
     strip = tw.Strip(groups="web", material=tw.Material(E=E, nu=nu), thickness=t, order=1, sweep=axis)
-    section = Structure(prepare(tw.Model(mesh=mesh, sections=[strip]))).parts[0].section
-    strips, across, areas = rule_across(section, np.array([0]))
-    B = Kinematics(section, strips, across, 3).strains(np.zeros(len(across), bool))
+    cross_section = Structure(prepare(tw.Model(mesh=mesh, sections=[strip]))).parts[0].cross_section
+    rule = rule_across(cross_section)
+    B = Kinematics(cross_section, rule.strip, rule.t, derivatives=3).strains(is_sanders=np.zeros(len(rule.t), bool))
     moduli = np.block([[strip.membrane(), np.zeros((3, 3))], [np.zeros((3, 3)), strip.bending()]])
     change = np.kron(np.eye(2), [[1, 0, 0, 0], [0, 0, 1, 0], [0, 1, 0, 0], [0, 0, 0, -1]])
-    assert section.directions[0] == pytest.approx([0, 1])
-    return change @ strip_matrices(B, moduli[None], areas)[0] @ change.T
+    assert cross_section.layout.directions[0] == pytest.approx([0, 1])
+    return change @ strip_matrices(B, moduli[None], rule.areas)[0] @ change.T
 
 
 def test_table_1(S):

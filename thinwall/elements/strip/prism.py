@@ -1,118 +1,119 @@
-"""The strips' cross-section under one sine wave of any length."""
+"""The strips' cross-section under one sine wave of any length, for the signature curve and the sector plate."""
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from thinwall.arrays import Floats, Ints, Sparse
+from thinwall.arrays import Floats, Sparse
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.prism import Prism
-from thinwall.elements.strip.across import PER_LINE, CrossSection, normal_of
+from thinwall.elements.strip.across import DOFS_PER_LINE, CrossSection, normal_of
+from thinwall.elements.strip.along.waves import Waves
+from thinwall.elements.strip.kinematics import Kinematics
 from thinwall.elements.strip.matrices import rule_across
-from thinwall.elements.strip.section import HIGHEST_ORDER, Strip
-from thinwall.elements.strip.strains import Kinematics
+from thinwall.elements.strip.moduli import SAME_MODULUS, SKEW_COLUMNS, SKEW_ROWS
+from thinwall.elements.strip.section import Strip
+from thinwall.elements.strip.tuning import HIGHEST_ORDER
 from thinwall.model.errors import InputError
 from thinwall.model.extrusion import Extrusion
 
+_STRAINS = 6
+_E22 = 1  # among them
+
 
 class StripPrism(Prism):
+    """A `Prism` whose DOFs are the section DOFs of some strips."""
+
     def __init__(
         self,
         extrusion: Extrusion,
-        section: CrossSection,
+        cross_section: CrossSection,
         refinement: int,
-        zones: Ints,
         moduli: Floats,
         sections: Sequence[Strip],
         on_basis: Callable[[Any], Part],
     ) -> None:
-        """`zones` is (stretches of equal sections, strips), and `moduli` has an entry for each of those."""
-        moduli = moduli.reshape(*zones.shape, 6, 6)
+        """`moduli` is (zones, strips, 6, 6), `sections` has each strip's, and `on_basis` makes the part on `Waves`."""
         _refuse_coupled_waves(moduli)
-        given = np.array([own.order is not None for own in sections])
-        self._section = section = copy(section)
-        section.set_orders(np.minimum(section.orders + refinement * ~given, HIGHEST_ORDER))
-        self.extrusion, self.dof_count, self.exact_orders, self._on_basis = (
-            extrusion,
-            section.size,
-            bool(given.all()),
-            on_basis,
-        )
-        self.lengthwise_dofs = np.flatnonzero(section.lengthwise)
-        self.line_dofs = section.line_unknowns[: len(extrusion.section)]
-        units = section.from_lines(np.repeat(np.eye(PER_LINE)[:, None], len(section.lines), axis=1))
-        self.line_axes = units[:, self.line_dofs].swapaxes(0, 1)
+        self.extrusion = extrusion
+        self._on_basis = on_basis
 
-        self._strip, t, areas = rule_across(section, np.arange(len(section.widths)))
-        self.xy, self.wall = section.at(self._strip, t), section.wall[self._strip]
-        self.widths, self.moduli = areas / self.stretch, moduli[0, self._strip]
-        directions = section.directions[self._strip]
+        order_is_given = np.array([section.order is not None for section in sections])
+        orders = cross_section.orders + np.where(order_is_given, 0, refinement)
+        self.exact_orders = bool(order_is_given.all())
+        self._cross_section = CrossSection(cross_section.layout, np.minimum(orders, HIGHEST_ORDER))
+        self._set_dofs()
+
+        layout = cross_section.layout
+        self._rule = rule = rule_across(self._cross_section)
+        directions = layout.directions[rule.strip]
+        self.xy = layout.xy(rule.strip, rule.t)
+        self.wall = layout.wall[rule.strip]
         self.normals = normal_of(directions)
-        kinematics = Kinematics(section, self._strip, t, 3)
-        sanders = np.array([own.theory == "sanders" for own in sections])[self._strip]
-        self.strains = self._amplitudes(kinematics.strains(sanders))
-        low = np.flatnonzero(section.orders[self._strip] == 1)
-        strips, column = np.unique(self._strip[low], return_inverse=True)
-        linear = (2 * t[low] - 1) / self.stretch[low]
-        self.poisson = sparse.csr_array((linear, (6 * low + 1, column)), shape=(6 * len(t), len(strips)))
-        self.gradient = self._amplitudes(kinematics.gradient()[:, :, :2])
-        self.translations = self._sparse(
-            np.stack([directions, self.normals], -1) @ kinematics.displacements()[:, 1:, 0]
-        )
+        self.widths = rule.areas / self.stretch
+        self.moduli = moduli[0, rule.strip]
 
-    def _amplitudes(self, B: Floats) -> list[Sparse]:
-        """From B (points, components, derivative by z, the strip's unknowns).
+        kinematics = Kinematics(self._cross_section, rule.strip, rule.t, derivatives=3)
+        is_sanders = np.array([section.theory == "sanders" for section in sections])[rule.strip]
+        self.strains = self._by_powers_of_k(kinematics.strains(is_sanders))
+        self.gradient = self._by_powers_of_k(kinematics.gradient()[:, :, :2])
+        self.poisson = self._missing_poisson_strains()
+        v_and_w = kinematics.displacements()[:, 1:, 0]
+        self.translations = self._on_section_dofs(np.stack([directions, self.normals], -1) @ v_and_w)
 
-        A cosine is a sine a quarter turn on, and each derivative is one more. Every component is all sine or all
-        cosine, so only the half turns are left, as signs.
+    def _set_dofs(self) -> None:
+        cross_section = self._cross_section
+        self.dof_count = cross_section.dof_count
+        self.lengthwise_dofs = np.flatnonzero(cross_section.is_lengthwise)
+        self.line_dofs = cross_section.line_dofs[: len(self.extrusion.section)]  # without the lines of cuts
+        unit_motions = np.repeat(np.eye(DOFS_PER_LINE)[:, None], cross_section.layout.line_count, axis=1)
+        self.line_axes = cross_section.dof_values_of(unit_motions)[:, self.line_dofs].swapaxes(0, 1)
+
+    def _missing_poisson_strains(self) -> Sparse:
+        """For each strip of order 1, whose own e22 is constant, an e22 that varies linearly across it."""
+        rule = self._rule
+        points = np.flatnonzero(self._cross_section.orders[rule.strip] == 1)
+        strips, column = np.unique(rule.strip[points], return_inverse=True)
+        linear = (2 * rule.t[points] - 1) / self.stretch[points]
+        rows = _STRAINS * points + _E22
+        return sparse.csr_array((linear, (rows, column)), shape=(_STRAINS * len(rule.t), len(strips)))
+
+    def _by_powers_of_k(self, B: Floats) -> list[Sparse]:
+        """The operator on amplitudes, from B (points, components, derivative by z, strip DOFs).
+
+        A cosine is a sine a quarter period on, and each derivative is one more. Every component is all sine or all
+        cosine, so only the half periods are left, as signs.
         """
-        cosine = self._section.lengthwise[self._section.unknowns[self._strip]][:, None]
-        return [self._sparse(B[:, :, i] * (-1.0) ** ((i + cosine) // 2)) for i in range(B.shape[2])]
+        is_cosine = self._cross_section.is_lengthwise[self._cross_section.strip_dofs[self._rule.strip]]
+        quarter_periods = is_cosine.astype(int)[:, None]
+        matrices = []
+        for derivative in range(B.shape[2]):
+            signs = (-1.0) ** ((derivative + quarter_periods) // 2)
+            matrices.append(self._on_section_dofs(B[:, :, derivative] * signs))
+        return matrices
 
-    def _sparse(self, values: Floats) -> Sparse:
-        point, component, k = np.nonzero(values)
-        indices = (point * values.shape[1] + component, self._section.unknowns[self._strip[point], k])
-        return sparse.csr_array((values[point, component, k], indices), shape=(values[..., 0].size, self.dof_count))
+    def _on_section_dofs(self, values: Floats) -> Sparse:
+        """From (points, components, strip DOFs) to a matrix (points × components, section DOFs)."""
+        points, components, _ = values.shape
+        point, component, strip_dof = np.nonzero(values)
+        rows = point * components + component
+        columns = self._cross_section.strip_dofs[self._rule.strip[point], strip_dof]
+        entries = values[point, component, strip_dof]
+        return sparse.csr_array((entries, (rows, columns)), shape=(points * components, self.dof_count))
 
     def part_with_waves(self, wavenumbers: Floats) -> Part:
-        return self._on_basis(Waves(self._section, self.extrusion.length, wavenumbers))
+        return self._on_basis(Waves(self._cross_section, self.extrusion.length, wavenumbers))
 
 
 def _refuse_coupled_waves(moduli: Floats) -> None:
-    diagonal = np.sqrt(np.einsum("zsii->zsi", moduli))
-    scale = 1e-9 * diagonal[..., None] * diagonal[..., None, :]
-    if (abs(moduli - moduli[0]) > scale).any():
+    """A mode is one sine wave only if the moduli (zones, strips, 6, 6) are constant along, and not skew."""
+    root_diagonal = np.sqrt(np.einsum("zsii->zsi", moduli))
+    tolerance = SAME_MODULUS * root_diagonal[..., None] * root_diagonal[..., None, :]
+    if (abs(moduli - moduli[0]) > tolerance).any():
         raise InputError("the cross-section changes along the sweep. Model one stretch of constant section.")
-    if (abs(moduli) > scale)[..., [0, 1, 3, 4], [2, 2, 5, 5]].any():
+    if (abs(moduli) > tolerance)[..., SKEW_ROWS, SKEW_COLUMNS].any():
         raise InputError(
             'the material\'s axes are skew to the sweep, so no mode is one sine wave. Use type = "buckling".'
         )
-
-
-class Waves:
-    """As much of a `Basis` as it takes to evaluate and draw sine waves of any lengths."""
-
-    gauss_points = 12
-
-    def __init__(self, section: CrossSection, length: float, wavenumbers: Floats) -> None:
-        self.section, self._wavenumbers = section, wavenumbers
-        self.description = "one sine wave a mode"
-        self.size = len(wavenumbers) * section.size
-        self.blocks = np.arange(self.size) // section.size
-        self.positions = np.column_stack([np.zeros(self.size), np.tile(section.positions, (len(wavenumbers), 1))])
-        self._half_wave = np.pi / wavenumbers.max()
-        self.breaks = np.linspace(0, length, int(length / self._half_wave / 8) + 2)
-
-    def coefficients(self, unknowns: Floats) -> Floats:
-        return unknowns.reshape(len(self._wavenumbers), self.section.size, -1)
-
-    def tables(self, z: Floats, depth: int, smooth: bool = False) -> tuple[Floats, Floats]:
-        k = self._wavenumbers
-        waves = ((1j * k) ** np.arange(depth)[:, None] * np.exp(1j * z[:, None, None] * k)).reshape(-1, len(k))
-        return waves.real, waves.imag
-
-    def half_waves(self, z: Floats) -> Floats:
-        return np.full(len(z) - 1, self._half_wave / 8)  # drawn with eight pieces each

@@ -9,12 +9,20 @@ from thinwall.model.frames import Frame
 from thinwall.model.record import between
 from thinwall.model.sections import SurfaceSection
 
-HIGHEST_ORDER = 24
-
 
 @dataclass(frozen=True, kw_only=True)
 class Strip(SurfaceSection):
-    """Finite strips: each row of cells along a straight or circular sweep is one element."""
+    """Finite strips: each row of cells along a straight or circular sweep is one element.
+
+    Beside the keys of every surface, it has these. The defaults suit most models.
+
+    sweep: {direction} of a line, or {origin, axis} of an arc. Needed only where two sweeps fit the mesh.
+    theory: Sanders' strains, or Donnell's, which are too stiff for an open, sharply curved girder.
+    order: of the polynomials across. With it, each row is exactly one strip; 1 is Sakai and Nakamura's element.
+    basis: the functions along the sweep. A Fourier series needs a diaphragm at each end and a constant section.
+    harmonics: the number of terms of the Fourier series, which it implies.
+    knots: at least this many equal spans of splines, which it implies.
+    """
 
     element = "strip"
     prismatic = True
@@ -35,12 +43,19 @@ class Strip(SurfaceSection):
 
     @property
     def asked_basis(self) -> str | None:
-        return self.basis or ("fourier" if self.harmonics else "spline" if self.knots else None)
+        """The basis that the keys name or imply, if any."""
+        if self.basis:
+            return self.basis
+        if self.harmonics:
+            return "fourier"
+        return "spline" if self.knots else None
 
     @classmethod
     def handover(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """Direction 1 of a strip runs along its sweep; another family has to be told so."""
+        """Direction 1 of a strip runs along its extrusion; another family has to be told so."""
         if "axis" in table:
             return table
         sweep = table.get("sweep")
-        return table | {"axis": sweep.get("direction", sweep) if isinstance(sweep, dict) else "sweep"}
+        if not isinstance(sweep, dict):
+            return table | {"axis": "sweep"}
+        return table | {"axis": sweep.get("direction", sweep)}  # a line's direction, or an arc's frame
