@@ -1,35 +1,28 @@
-"""Flat and cylindrical panels on Navier's series, with large deflection and plasticity as forces on a grid."""
+"""Flat and cylindrical panels on Navier's series, with large deflection and plasticity as forces on a grid.
 
-from dataclasses import replace
+One rectangular panel is one element. Each of its displacements is a double series, Σ coefficient × X(x) Y(y), of
+Navier's sines and cosines with a few more functions that free them at the edges. "The paper" is the one of 1974 on the
+hybrid analysis of cylindrical panels; docs/theory/cylinder-panel.md gives the theory, and says where we depart from it.
 
-import numpy as np
+Read in this order:
+    section.py         the keys of the model file
+    build.py, part.py  from cells to parts, and what a part offers
+    cylinder.py        the coordinates x and y, and the cylinder that fits a mesh
+    surface.py         the rectangle on it, and its cells
+    theory.py          the strains of Donnell's theory and of the refined one
+    series.py          the functions of one coordinate
+    double_series.py   their products, and their values at any points, which fields.py makes into the part's fields
+    grid.py            values and integrals on a grid of Gauss points
+    discretisation.py  all of these together, for one panel
+    loads.py           load vectors, with the further terms of navier.py
+    deformable.py      large deflection and plasticity
+    resolution.py      the choice of terms, from edges.py and footprints.py, by the numbers in tuning.py
+"""
 
-from thinwall.arrays import Ints, components, grouped, show
-from thinwall.elements.cylinder_panel.part import Panel
-from thinwall.elements.cylinder_panel.section import CylinderPanel, beyond_method
-from thinwall.elements.protocol.family import Context, Family
+from thinwall.elements.cylinder_panel.build import build
+from thinwall.elements.cylinder_panel.section import CylinderPanel
+from thinwall.elements.protocol.family import Family
+
+FAMILY = Family(CylinderPanel, build)
 
 __all__ = ["FAMILY", "CylinderPanel"]
-
-
-def _build(context: Context) -> list[Panel]:
-    """One part for each connected piece."""
-    mesh, own = context.mesh, context.cells_of(CylinderPanel.element)
-    shared = np.intersect1d(mesh.nodes(own), mesh.nodes(context.cells_beside(CylinderPanel.element)))
-    if len(shared):
-        raise beyond_method(f"the panel is joined to another element at {show(mesh.points[shared[0]])}", "sections")
-    cells = own.cells[2]
-    corners = mesh.corners(2)[cells]
-    piece = components(len(mesh.points), corners[:, :3].ravel(), corners[:, 1:].ravel())[corners[:, 0]]
-    return [_panel(context, cells[which]) for _, which in grouped(piece)]
-
-
-def _panel(context: Context, cells: Ints) -> Panel:
-    first, *others = context.sections_of(2, cells)[0]
-    for other in others:
-        if replace(other, groups=first.groups) != first:
-            raise beyond_method(f"{first.label} is joined to {other.label}, and they differ", "sections")
-    return Panel(context, cells)
-
-
-FAMILY = Family(CylinderPanel, _build)

@@ -1,174 +1,180 @@
-"""The choice of terms and edge layers, from the panel's shape, its edges, its loads and the analysis."""
+"""The choice of terms and edge layers, from the panel's shape, its edges, its loads and the analysis.
+
+The rules of thumb are named in tuning.py. Counts of terms are arrays (along x, along y), rounded only at the end.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from thinwall.arrays import Floats, Ints
+from thinwall.elements.cylinder_panel import tuning
 from thinwall.elements.cylinder_panel.edges import Restraints
+from thinwall.elements.cylinder_panel.footprints import Footprint, load_footprints
 from thinwall.elements.cylinder_panel.section import CylinderPanel, beyond_method
-from thinwall.elements.cylinder_panel.series import HINGE, Span
+from thinwall.elements.cylinder_panel.series import Span
 from thinwall.elements.cylinder_panel.surface import Surface
-from thinwall.elements.protocol.family import AppliedLoad, Context
-from thinwall.model.analysis import Needs
-from thinwall.model.effects import ALONG_CURVES, AT_POINTS, Forces
+from thinwall.elements.protocol.family import Context
 
-_MOST_UNKNOWNS, _MOST_ON_A_PATH = 3000, 2000  # the matrices are dense
-_REFINEMENT = 1.3  # on the terms, for each step
-_SAMPLES = 97  # along each direction, to find where a load lies
-_PER_DETAIL = 3  # the panel's own terms: half waves across whatever they must resolve
-_PER_LOAD = 32  # Navier's further terms: half waves across the loaded area
-_PER_DECAY = np.array([6, 2])  # and, along and round, within the length 1 / β of a shell's edge bending
-_FURTHER = (64, 400)  # their least and greatest number along the shorter side
-
-
-@dataclass(frozen=True)
-class Footprint:
-    """Some spots that show where on the panel a load acts."""
-
-    loaded: AppliedLoad[Forces]
-    spots: Floats
-    on_rim: bool  # whether it is, in part at least, a force on an edge, which Navier's further terms leave alone
+_CUBIC_FUNCTIONS = 3.7  # on average: there are four beside sines, and three beside cosines
 
 
 @dataclass(frozen=True)
 class Planner:
+    """Chooses the series of one panel."""
+
     context: Context
     surface: Surface
     cells: Ints
     section: CylinderPanel
-    membrane: Floats  # A and D, in the panel's axes
-    bending: Floats
+    A: Floats  # the membrane and bending rigidities, in the panel's axes
+    D: Floats
     restraints: Restraints
 
-    @property
-    def _needs(self) -> Needs:
-        return self.context.needs
-
     def spans(self) -> list[Span]:
-        loads = self.context.forces if self._needs.loads else []
-        footprints = [found for loaded in loads if len((found := self._footprint(loaded)).spots)]
-        on_rim = any(footprint.on_rim for footprint in footprints)
-        alone = self.restraints.navier and not on_rim and not self.context.free_strains
-        if alone and self._needs.only_statics:  # Navier's further terms are the rest of the solution
-            return self._spans(np.array([4, 4]), np.zeros((2, 2), int))
-        least = self._for_shape()
-        if not self._affordable(least):
+        """The two directions. What the shape needs is a must; loads and modes get as much more as is affordable."""
+        footprints = load_footprints(self.context, self.surface, self.cells)
+        if self._navier_suffices(footprints):
+            return self._spans(np.full(2, tuning.NAVIER_ONLY_TERMS), layers=np.zeros((2, 2), int))
+
+        least = self._terms_for_shape()
+        if not self._is_affordable(least):
             raise beyond_method(
                 f"{self.section.label} needs {least[0]:.0f} by {least[1]:.0f} terms for its length, its curvature "
                 "and the modes that are wanted"
             )
         wanted = least
         if self.context.half_waves is not None:
-            wanted = np.maximum(wanted, self.surface.size / self.context.half_waves[self.cells].min() + 3)
+            half_waves = self.surface.size / self.context.half_waves[self.cells].min()
+            wanted = np.maximum(wanted, half_waves + tuning.SPARE_TERMS_FOR_MODES)
         for footprint in footprints:
-            own = self._for_load(footprint)
-            wanted = np.maximum(wanted, own)
-            if not self._affordable(np.maximum(least, own / 2)):
-                self.context.notes.append(
-                    f"Warning: loads[{footprint.loaded.key[1]}] is too concentrated for the panel's series, so "
-                    'forces, moments and yielding close to it come out too smooth. Spread it, or use element = "shell".'
-                )
-        while not self._affordable(wanted):
-            wanted = np.minimum(wanted, least * max(1, 0.97 * (wanted / least).max()))
-        return self._spans(wanted, self._layers)
+            for_load = self._terms_for_load(footprint)
+            wanted = np.maximum(wanted, for_load)
+            if not self._is_affordable(np.maximum(least, tuning.TOLERABLE_SHARE_OF_TERMS * for_load)):
+                self._warn_of(footprint)
+        return self._spans(self._cut_to_limit(wanted, least), self._layers)
 
-    def _spans(self, wanted: Floats, at_ends: Ints) -> list[Span]:
-        terms = np.round(wanted * _REFINEMENT**self.context.refinement).astype(int).tolist()
-        size, layers = self.surface.size.tolist(), at_ends.tolist()
+    def _navier_suffices(self, footprints: list[Footprint]) -> bool:
+        """Whether Navier's further terms are all the rest of the solution, with nothing to correct at the edges."""
+        loads_an_edge = any(footprint.on_edge for footprint in footprints) or self.context.free_strains
+        return self.restraints.navier and not loads_an_edge and self.context.needs.only_statics
+
+    def _warn_of(self, footprint: Footprint) -> None:
+        self.context.notes.append(
+            f"Warning: loads[{footprint.load.key[1]}] is too concentrated for the panel's series, so "
+            'forces, moments and yielding close to it come out too smooth. Spread it, or use element = "shell".'
+        )
+
+    def _spans(self, unrefined_terms: Floats, layers: Ints) -> list[Span]:
+        """The two directions, with their terms refined and rounded. `layers` is (direction, end)."""
+        terms = unrefined_terms * tuning.REFINEMENT_FACTOR**self.context.refinement
+        x_terms, y_terms = np.round(terms).astype(int).tolist()
+        x_length, y_length = self.surface.size.tolist()
+        x_layers, y_layers = layers.tolist()
         return [
-            Span(size[0], 0.0, terms[0], tuple(layers[0]), self._decay),
-            Span(size[1], self.surface.curvature, terms[1], tuple(layers[1])),
+            Span(x_length, 0.0, x_terms, tuple(x_layers), self._decay_rate),
+            Span(y_length, self.surface.curvature, y_terms, tuple(y_layers)),
         ]
 
-    @property
-    def _decay(self) -> float:
+    # Edge layers
+
+    @cached_property
+    def _decay_rate(self) -> float:
         """β, from 4 β⁴ = c² E h / D along the generators: about 1.3 / √(R h)."""
-        hoop = 1 / np.linalg.inv(self.membrane)[1, 1]
-        return float(self.surface.curvature**2 * hoop / (4 * self.bending[0, 0])) ** 0.25
+        hoop_stiffness = 1 / np.linalg.inv(self.A)[1, 1]
+        return float(self.surface.curvature**2 * hoop_stiffness / (4 * self.D[0, 0])) ** 0.25
 
-    @property
+    @cached_property
     def _layers(self) -> Ints:
-        """(direction, end). A clamped edge has the steepest fields."""
-        clamped = np.reshape([edge.holds(2) and edge.holds(3) for edge in self.restraints.edges], (2, 2))
-        return np.where(clamped, HINGE if self._yields else 3, 2)
+        """How many each edge has, as (direction, end)."""
+        is_clamped = np.reshape([edge.is_clamped for edge in self.restraints.edges], (2, 2))
+        at_clamp = tuning.HINGE_LAYERS if self._can_yield else tuning.CLAMPED_EDGE_LAYERS
+        return np.where(is_clamped, at_clamp, tuning.PLAIN_EDGE_LAYERS)
 
     @property
-    def _yields(self) -> bool:
-        return self._needs.equilibrium_path and bool(self.section.material and self.section.material.yield_stress)
+    def _can_yield(self) -> bool:
+        material = self.section.material
+        return self.context.needs.equilibrium_path and bool(material and material.yield_stress)
 
-    def _affordable(self, terms: Floats) -> bool:
-        unknowns = 3 * (terms + 3.7 + self._layers.sum(axis=1)).prod()
-        return bool(unknowns <= (_MOST_ON_A_PATH if self._needs.equilibrium_path else _MOST_UNKNOWNS))
+    # The limit on the DOFs
 
-    def _for_shape(self) -> Floats:
-        needs, surface = self._needs, self.surface
+    def _is_affordable(self, terms: Floats) -> bool:
+        functions = terms + _CUBIC_FUNCTIONS + self._layers.sum(axis=1)
+        dof_count = 3 * functions.prod()
+        return bool(
+            dof_count <= (tuning.MOST_DOFS_ON_A_PATH if self.context.needs.equilibrium_path else tuning.MOST_DOFS)
+        )
+
+    def _cut_to_limit(self, terms: Floats, least: Floats) -> Floats:
+        """Fewer terms, until they are affordable. The direction that most exceeds its least gives way first."""
+        while not self._is_affordable(terms):
+            allowed_ratio = max(1, tuning.SHRINK_FACTOR * (terms / least).max())
+            terms = np.minimum(terms, least * allowed_ratio)
+        return terms
+
+    # Terms
+
+    def _terms_for_shape(self) -> Floats:
+        """The terms that the panel's proportions and curvature need in this analysis, under any load."""
+        needs, size = self.context.needs, self.surface.size
         # Stretched to equal rigidities, an orthotropic plate buckles and vibrates much as an isotropic one does.
-        sides = surface.size / self.bending.diagonal()[:2] ** 0.25
-        ratios = sides / sides[::-1]
-        # A cylinder buckles in half waves of 1.73 √(R h) along it, and in longer ones round it.
-        shell = surface.size * self._decay / [2.22, 3.2]
-        waves = np.maximum(np.maximum(ratios, 1), shell)
+        stretched_size = size / self.D.diagonal()[:2] ** 0.25
+        aspect_ratios = stretched_size / stretched_size[::-1]
+        plate_waves = np.maximum(aspect_ratios, 1)
+        shell_waves = size * self._decay_rate / tuning.SHELL_HALF_WAVES
+        waves = np.maximum(plate_waves, shell_waves)
         modes = needs.imperfect_mode or needs.modes or 1
-        crowd = 1.3 * np.sqrt((modes - 1) * ratios)
-        if self._needs.equilibrium_path:
-            # The squares of the slopes have twice the waves. Yielding limits the stresses, and with them their error.
-            least = 6 if self._yields and self._layers.max() < HINGE else 9
-            return np.maximum(least, 2 * waves + (3 if needs.imperfect_mode else 1)) + crowd
-        if self._needs.geometric_stiffness:
-            return 7 + 1.3 * waves + crowd
-        return 8 + waves * [0.5, 1.3] + crowd
+        for_higher_modes = tuning.TERMS_PER_ROOT_MODE * np.sqrt((modes - 1) * aspect_ratios)
 
-    def _for_load(self, footprint: Footprint) -> Floats:
+        if needs.equilibrium_path:
+            return self._terms_on_path(waves) + for_higher_modes
+        if needs.geometric_stiffness:
+            return tuning.BUCKLING_TERMS + tuning.BUCKLING_TERMS_PER_WAVE * waves + for_higher_modes
+        return tuning.STATIC_TERMS + waves * tuning.STATIC_TERMS_PER_WAVE + for_higher_modes
+
+    def _terms_on_path(self, waves: Floats) -> Floats:
+        yields_without_hinge = self._can_yield and self._layers.max() < tuning.HINGE_LAYERS
+        least = tuning.LEAST_YIELDING_TERMS if yields_without_hinge else tuning.LEAST_PATH_TERMS
+        spare = tuning.IMPERFECT_PATH_SPARE_TERMS if self.context.needs.imperfect_mode else tuning.PATH_SPARE_TERMS
+        return np.maximum(least, tuning.PATH_TERMS_PER_WAVE * waves + spare)
+
+    def _terms_for_load(self, footprint: Footprint) -> Floats:
         """The terms for a load that covers only a part of the panel."""
-        size, spots = self.surface.size, footprint.spots
-        extent = np.ptp(spots, axis=0) * (footprint.loaded.effect.dim != AT_POINTS)
-        partial = extent < 0.98 * size
-        detail = np.full(2, np.inf)
-        if footprint.on_rim and self.surface.on_rim(spots).all():
+        size = self.surface.size
+        details = np.maximum(self._load_details(footprint), size.min() / tuning.DETAILS_PER_SIDE)
+        return tuning.TERMS_PER_DETAIL * size / details
+
+    def _load_details(self, footprint: Footprint) -> Floats:
+        """The lengths along x and y that the panel's own terms must resolve for a load; infinite if there are none."""
+        surface, xy, extent = self.surface, footprint.xy, footprint.extent
+        is_partial = extent < tuning.WHOLE_SIDE * surface.size
+        if footprint.on_edge and surface.on_edge(xy).all():
             # Only its ends count, and the fields below them are as short across the edge as along it.
-            along = (np.minimum(spots, size - spots) > self.surface.slack).any(axis=0)
-            detail[:] = extent[along & partial].min(initial=np.inf)
-        elif self._needs.equilibrium_path:
-            detail[partial] = extent[partial]
-        else:
-            # Navier's terms resolve the load. The correction varies along an edge over the load's distance from it.
-            for edge in self.restraints.edges:
-                if partial[axis := 1 - edge.across] and not edge.diaphragm:
-                    distance = abs(spots[:, edge.across] - edge.far * size[edge.across]).min()
-                    detail[axis] = min(detail[axis], distance + extent[axis] / 2)
-        return _PER_DETAIL * size / np.maximum(detail, size.min() / 100)
+            runs_along = ~surface.at_limits(xy).all(axis=0)
+            return np.full(2, extent[runs_along & is_partial].min(initial=np.inf))
+        if self.context.needs.equilibrium_path:
+            return np.where(is_partial, extent, np.inf)
 
-    def _footprint(self, loaded: AppliedLoad[Forces]) -> Footprint:
-        spots, box = self._loaded_spots(loaded), loaded.effect.within
-        if box and len(spots):
-            points = self.surface.cylinder.points(spots)
-            outside = np.maximum(np.subtract(box.min, points), points - box.max).max(axis=1)
-            # A patch that slips between the samples lies next to the nearest of them.
-            reach = min(max(outside.min(), 0) + self.surface.slack, self.surface.size.max() / _SAMPLES)
-            spots = spots[outside <= reach]
-        rim = self.surface.on_rim(spots).sum()
-        return Footprint(loaded, spots, rim > {AT_POINTS: 0, ALONG_CURVES: 2}.get(loaded.effect.dim, np.inf))
-
-    def _loaded_spots(self, loaded: AppliedLoad[Forces]) -> Floats:
-        load, mesh, surface = loaded.effect, self.context.mesh, self.surface
-        if load.dim == AT_POINTS:
-            return surface.find(loaded.points)
-        if load.dim == ALONG_CURVES:
-            ends = mesh.points[mesh.corners(1)[loaded.selection.cells[1]]]
-            shares = np.linspace(0, 1, 2 + _SAMPLES // max(len(ends), 1))[:, None, None]
-            return surface.find((ends[:, 0] + shares * (ends[:, 1] - ends[:, 0])).reshape(-1, 3))
-        rows = np.flatnonzero(np.isin(self.cells, loaded.selection.cells[2]))
-        if not len(rows):
-            return np.zeros((0, 2))
-        lines = np.linspace(*surface.bounds(rows), _SAMPLES if load.within else 2).T
-        return np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
+        # Navier's terms resolve the load. The correction varies along an edge over the load's distance from it.
+        details = np.full(2, np.inf)
+        for edge in self.restraints.edges:
+            if is_partial[edge.along] and not edge.is_diaphragm:
+                distance = abs(xy[:, edge.axis] - edge.position(surface)).min()
+                details[edge.along] = min(details[edge.along], distance + extent[edge.along] / 2)
+        return details
 
 
 def further_terms(spans: list[Span], extent: Floats, refinement: int) -> Ints:
-    """How many of Navier's terms resolve a load of this extent."""
+    """How many of Navier's terms, along x and y, resolve a load of this extent."""
     size = np.array([span.length for span in spans])
-    width = np.clip(extent, _PER_LOAD / _FURTHER[1] * size.min(), _PER_LOAD / _FURTHER[0] * size.min())
-    terms = np.maximum(_PER_LOAD / width, _PER_DECAY * spans[0].bending) * size
-    terms = np.maximum(np.minimum(terms, 2 * _FURTHER[1]), [4 * span.terms for span in spans])
-    return (terms * _REFINEMENT**refinement).astype(int)
+    narrowest = tuning.FURTHER_TERMS_PER_LOAD / tuning.MOST_FURTHER_TERMS * size.min()
+    widest = tuning.FURTHER_TERMS_PER_LOAD / tuning.LEAST_FURTHER_TERMS * size.min()
+    # Both of these are terms per unit length.
+    for_load = tuning.FURTHER_TERMS_PER_LOAD / np.clip(extent, narrowest, widest)
+    for_edge_bending = np.array(tuning.FURTHER_TERMS_PER_DECAY) * spans[0].decay_rate
+
+    terms = np.maximum(for_load, for_edge_bending) * size
+    terms = np.minimum(terms, tuning.MOST_FURTHER_TERMS_ON_ANY_SIDE)
+    terms = np.maximum(terms, [tuning.FURTHER_TERMS_PER_OWN * span.terms for span in spans])
+    return (terms * tuning.REFINEMENT_FACTOR**refinement).astype(int)

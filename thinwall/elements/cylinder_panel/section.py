@@ -9,7 +9,12 @@ from thinwall.model.sections import SurfaceSection
 
 @dataclass(frozen=True, kw_only=True)
 class CylinderPanel(SurfaceSection):
-    """One rectangular flat or cylindrical panel, solved on Navier's series. It chooses its own terms and grid."""
+    """One rectangular flat or cylindrical panel, solved on Navier's series. It chooses its own terms and grid.
+
+    Beside the keys of every surface, it has one more.
+
+    theory: the refined theory, with Flügge's energy; or Donnell's, which is too stiff for a long, deep panel.
+    """
 
     element = "cylinder-panel"
 
