@@ -9,7 +9,7 @@ import pytest
 import thinwall as tw
 from thinwall.analysis.prismatic.sector.equation import Equation
 from thinwall.analysis.prismatic.sector.plate import SectorPlate
-from thinwall.analysis.prismatic.sector.search import floor_from
+from thinwall.analysis.prismatic.sector.search import lower_bound
 
 ISOTROPIC = (1, 1, 0.3, 0.35)
 
@@ -159,8 +159,8 @@ def test_the_search_misses_nothing(ratio, tension, outer, D):
     rigidities = dict(zip(["D11", "D22", "D12", "D66"], D))
     plate = SectorPlate(inner_radius=ratio, outer_radius=1, angle=2.5, **keys, **rigidities)
     equation = Equation(plate, 40)
-    every = sorted((factor, m) for m in range(1, 260) for factor in equation.factors(m)[0][:12])
-    assert all(factor >= floor_from(plate, m) for factor, m in every)
+    every = sorted((factor, m) for m in range(1, 260) for factor in equation.spectrum(m).factors[:12])
+    assert all(factor >= lower_bound(plate, m) for factor, m in every)
     modes = tw.sector_buckling(ratio, 1, 2.5, D=D, modes=12, **keys)
     assert [mode.half_waves for mode in modes] == [m for _, m in every[:12]]
     assert [mode.factor for mode in modes] == pytest.approx([factor for factor, _ in every[:12]], rel=1e-8)

@@ -1,22 +1,16 @@
-"""The half wavelengths of a signature curve, the order that it needs, and its minima."""
+"""A signature curve as its plot shows it, with a sketch of the cross-section's mode at each minimum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
-from thinwall.analysis.prismatic.signature.pencil import SectionPencil, Wave
-from thinwall.arrays import Floats, length
-from thinwall.elements.protocol.prism import Prism
-from thinwall.model.errors import InputError
+from thinwall.analysis.prismatic.signature.eigenproblem import SectionEigenproblem, Wave
+from thinwall.analysis.prismatic.signature.keys import Signature
+from thinwall.arrays import Floats, length, show
+from thinwall.model.extrusion import Extrusion
 
-_PER_DECADE = 20
-_LONGEST = 100  # times the section's size
-_OF_HALF_CIRCLE = 0.9  # a half wave of half a circle is a rigid motion
-_CONVERGED = 1e-3
-_REFINEMENTS = (2, 4, 7, 10, 14)
-_FLAT = 2e-4  # a dip that is shallower than this may be the solver's tolerance
+_NEAR_PLANE = 0.5  # the least length of a global axis's projection on the cross-section, for it to be drawn upwards
 
 
 @dataclass(frozen=True)
@@ -25,82 +19,50 @@ class Curve:
 
     half_wavelengths: list[float]
     factors: list[float]
-    minima: list[tuple[float, float]]
+    minima: list[tuple[float, float]]  # the half wavelength and the factor of each
     outline: list[Floats]  # for each wall, (points, 2) in the axes of the picture
     shapes: list[list[Floats]]  # for each minimum, the displacements of those points
-    member_length: float
-    loading: str
+    member_length: float  # along the centroid
+    loading: str  # in words
 
 
-def half_wavelengths(pencil: SectionPencil, given: Sequence[float]) -> Floats:
-    prism = pencil.prism
-    curvature, size = prism.extrusion.path.curvature, float(length(np.ptp(prism.extrusion.section, axis=0)))
-    cap = _OF_HALF_CIRCLE * np.pi * pencil.stretch / curvature if curvature else np.inf
-    if given:
-        if max(given) > cap:
-            raise InputError(
-                f"{max(given):.6g} is too near half a circle, where the wave is a rigid motion. Stay below {cap:.6g}.",
-                "half_wavelengths",
-            )
-        return np.unique(given)
-    longest = min(max(_LONGEST * size, prism.extrusion.length * pencil.stretch), cap)
-    shortest = min(_shortest(pencil, min(size, cap)), longest / 10)
-    return np.geomspace(shortest, longest, int(np.ceil(_PER_DECADE * np.log10(longest / shortest))) + 1)
+def curve_to_plot(
+    problem: SectionEigenproblem, analysis: Signature, waves: Sequence[Wave], minima: Sequence[Wave]
+) -> Curve:
+    """The curve through some waves, and the cross-section with its mode at each of the `minima`."""
+    prism = problem.prism
+    picture_axes = _picture_axes(prism.extrusion)
+    first_points_of_walls = np.flatnonzero(np.diff(prism.wall)) + 1
 
+    def by_wall(vectors: Floats) -> list[Floats]:
+        return np.split(vectors @ picture_axes, first_points_of_walls)
 
-def _shortest(pencil: SectionPencil, size: float) -> float:
-    """Short enough for the rising branch of the narrowest plate that matters.
-
-    A plate under λ N has no half wave below π sqrt(D / λ N). So none is shorter at the factors met near `size`.
-    """
-    prism, compression = pencil.prism, -pencil.forces[:, 0]
-    D, A = prism.moduli[:, 3, 3], prism.moduli[:, 0, 0]
-    factor = np.nanmax([0, *(pencil.lowest(size / part).factor for part in (1, 3, 10))])
-    bound = np.pi * max(factor * (compression / D).max(), 1e-300) ** -0.5
-    return max(min(bound, size / 10), 2 * np.sqrt(12 * D / A).min())
-
-
-def converged(
-    first: SectionPencil, refined: Callable[[int], SectionPencil], lengths: Floats, notes: list[str]
-) -> SectionPencil:
-    """Raise the order across the strips until a sample of the curve stands still."""
-    if first.prism.exact_orders:
-        return first
-    sample = lengths[np.unique(np.linspace(0, len(lengths) - 1, 10).astype(int))]
-    before = np.array([1 / first.lowest(value).factor for value in sample])
-    for refinement in _REFINEMENTS:
-        pencil = refined(refinement)
-        now = np.array([1 / pencil.lowest(value).factor for value in sample])
-        moving, before = abs(now - before) > _CONVERGED * now, now
-        if not moving.any():
-            return pencil
-    notes.append(
-        f"Warning: near the half wavelength {sample[moving][-1]:.4g} the curve is too high, since the strips are too "
-        "wide for such waves. Divide the cells across the section."
+    return Curve(
+        half_wavelengths=[wave.half_wavelength for wave in waves],
+        factors=[wave.factor for wave in waves],
+        minima=[(wave.half_wavelength, wave.factor) for wave in minima],
+        outline=by_wall(prism.xy),
+        shapes=[by_wall(problem.displacements(wave.amplitudes)) for wave in minima if wave.amplitudes is not None],
+        member_length=problem.member_length,
+        loading=_loading_in_words(analysis),
     )
-    return pencil
 
 
-def minima(pencil: SectionPencil, waves: Sequence[Wave]) -> list[Wave]:
-    """The bottom of each dip, searched for between the curve's points."""
-    found = []
-    for left, wave, right in zip(waves, waves[1:], waves[2:]):
-        if left.factor > wave.factor <= right.factor and max(left.factor, right.factor) > (1 + _FLAT) * wave.factor:
-            bottom = minimize_scalar(
-                lambda log: -np.nan_to_num(1 / pencil.lowest(np.exp(log)).factor),
-                bounds=np.log([left.half_wavelength, right.half_wavelength]),
-                method="bounded",
-                options={"xatol": 2e-4},
-            )
-            found.append(min(wave, pencil.lowest(float(np.exp(bottom.x))), key=lambda wave: wave.factor))
-    return found
+def _picture_axes(extrusion: Extrusion) -> Floats:
+    """The picture's right and up, as columns in the cross-section's x and y. Global z is up, or else global y."""
+    x_axis, _, y_axis = extrusion.path.frame
+    projections = np.column_stack([x_axis, y_axis])  # of the global x, y and z
+    projection = next(projection for projection in projections[::-1] if length(projection) > _NEAR_PLANE)
+    up = projection / length(projection)
+    right = np.array([up[1], -up[0]])
+    if right[0] < 0:  # keep the cross-section's x pointing to the right
+        right = -right
+    return np.column_stack([right, up])
 
 
-def outlines(prism: Prism, vectors: Sequence[Floats]) -> tuple[list[Floats], list[list[Floats]]]:
-    """The section and its modes, point by point along each plate, with global z (else y) upwards."""
-    up = next(v for v in prism.extrusion.path.frame[::2].T[::-1] if length(v) > 0.5)
-    up = up / length(up)
-    turn = np.array([[up[1], -up[0]], up]).T * [np.sign(up[1]) or 1, 1]
-    cuts = np.flatnonzero(np.diff(prism.wall)) + 1
-    shapes = [np.split((prism.translations @ vector).reshape(-1, 2) @ turn, cuts) for vector in vectors]
-    return np.split(prism.xy @ turn, cuts), shapes
+def _loading_in_words(analysis: Signature) -> str:
+    terms = [f"compression {analysis.compression:.5g}"] if analysis.compression else []
+    for moment in analysis.moments:
+        side = moment.compresses if isinstance(moment.compresses, str) else show(moment.compresses)
+        terms.append(f"moment {moment.value:.5g} compressing {side}")
+    return ", ".join(terms)

@@ -11,7 +11,12 @@ from thinwall.model.record import Direction, Positive, Record
 
 @dataclass(frozen=True, kw_only=True)
 class Moment(Record):
-    """A bending moment, told by the side that it compresses: that needs no sign rule, and holds all round an arc."""
+    """A bending moment, told by the side that it compresses: that needs no sign rule, and holds all round an arc.
+
+    Attributes:
+        value: its size. It acts about the axis at right angles to `compresses`.
+        compresses: a direction across the member. On an arc: its axis, either way, or "inner" or "outer".
+    """
 
     value: float
     compresses: Direction | Literal["inner", "outer"]
@@ -19,7 +24,17 @@ class Moment(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Signature(Analysis):
-    """The lowest buckling factor of the strips' section against the half wavelength of its mode."""
+    """The lowest buckling factor of the strips' section against the half wavelength of its mode.
+
+    The model must be one straight or circular member of constant section. Its loads play no part: the factor
+    multiplies the force and the moments that are given here.
+
+    Attributes:
+        compression: the axial force at the elastic centroid, positive in compression.
+        moments: bending moments, each {"value": ..., "compresses": ...}. They add.
+        half_wavelengths: the points of the curve, measured along the centroid. By default they run from below the
+            shortest local buckle to far beyond the section's size.
+    """
 
     type = "signature"
 
