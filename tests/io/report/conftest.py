@@ -4,7 +4,7 @@ import pytest
 
 from tests.needs import lacking, need_module
 from thinwall.io.plots import model_picture
-from thinwall.io.report import figures
+from thinwall.io.report import deformed
 from thinwall.model.errors import InputError
 
 _QUIET = [
@@ -29,5 +29,5 @@ def no_renderer(monkeypatch):
     def refuse(*arguments, **keys):
         raise InputError("no OpenGL library is installed.")
 
-    monkeypatch.setattr(figures, "render", refuse)
+    monkeypatch.setattr(deformed, "render", refuse)
     monkeypatch.setattr(model_picture, "render", refuse)

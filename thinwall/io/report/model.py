@@ -1,4 +1,4 @@
-"""The model as it was solved, with any overrides in it."""
+"""The chapter on the model as it was solved, with any overrides in it."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -9,90 +9,113 @@ from typing import Any
 
 from thinwall.analysis.inspection import Inspection
 from thinwall.io.report.figures import model_figure
-from thinwall.io.report.markup import Html, table, tag, text, titled
+from thinwall.io.report.markup import Html, table, tag, titled, to_html
 from thinwall.io.text import read_text
 from thinwall.model.errors import InputError
 from thinwall.model.model import Model
 from thinwall.model.record import Record
 
-_LISTS = ("sections", "supports", "loads", "probes", "cuts", "diagrams", "lanes")
-_KINDS = ("element", "type")  # class attributes that the model file spells as keys
-_LONGEST_SCRIPT = 20_000
+_LISTS_OF_RECORDS = ("sections", "supports", "loads", "probes", "cuts", "diagrams", "lanes")
+_CLASS_KEYS = ("element", "type")  # class attributes that the model file spells as keys
+_LONGEST_SCRIPT = 20_000  # characters; a longer one is only named
 
 
-def model_chapter(model: Model, found: Inspection | None) -> Html:
-    lists = (titled(key.capitalize(), _records(dict(enumerate(getattr(model, key))), "")) for key in _LISTS)
-    return text(
-        [
-            model_figure(found) if found else None,
-            titled("Parameters", _pairs(model.parameters)),
-            titled("Analysis", _pairs(_keys(model.analysis, defaults=True))),
-            lists,
-            titled("Vehicles", _records(model.vehicles, "name")),
-            titled("Combinations", _pairs(model.combinations)),
-            _quantities(found) if found else None,
-            titled("Mesh", _mesh(model)),
-        ]
-    )
+def model_chapter(model: Model, inspection: Inspection | None) -> Html:
+    """The model's keys and its script; and with an inspection, a picture and the quantities."""
+    content = [
+        model_figure(inspection) if inspection else None,
+        titled("Parameters", _value_table(model.parameters)),
+        titled("Analysis", _value_table(_keys_of(model.analysis, with_defaults=True))),
+    ]
+    for key in _LISTS_OF_RECORDS:
+        records_by_index = dict(enumerate(getattr(model, key)))
+        content.append(titled(key.capitalize(), _record_table("", records_by_index)))
+    content += [
+        titled("Vehicles", _record_table("name", model.vehicles)),
+        titled("Combinations", _value_table(model.combinations)),
+        _quantities(inspection) if inspection else None,
+        titled("Mesh", _mesh_source(model)),
+    ]
+    return to_html(content)
 
 
-def _keys(record: Record, defaults: bool = False) -> dict[str, Any]:
-    """As the model file would give them."""
-    keys = {kind: value for kind in _KINDS if isinstance(value := getattr(type(record), kind, None), str)}
+def _keys_of(record: Record, with_defaults: bool = False) -> dict[str, Any]:
+    """A record's keys and values, as the model file would give them. A case is given even if it is the default."""
+    keys = {}
+    for key in _CLASS_KEYS:
+        value = getattr(type(record), key, None)
+        if isinstance(value, str):
+            keys[key] = value
     for field in fields(record):
         value = getattr(record, field.name)
-        usual = field.default is not MISSING and value == field.default and field.name != "case"
-        if value not in (None, (), {}) and (defaults or not usual):
+        if value in (None, (), {}):
+            continue
+        is_default = field.default is not MISSING and value == field.default
+        if with_defaults or not is_default or field.name == "case":
             keys[field.name.rstrip("_")] = value
     return keys
 
 
-def _spelt(value: Any, nested: bool = False) -> str:
-    if isinstance(value, Record | Mapping):
-        pairs = (_keys(value) if isinstance(value, Record) else value).items()
-        inner = ", ".join(f"{key} = {_spelt(own, True)}" for key, own in pairs)
-        return f"{{{inner}}}" if nested else inner
+def _as_text(value: Any, nested: bool = False) -> str:
+    """A value much as the model file spells it. Unless `nested`, tables and lists of names have no brackets."""
+    if isinstance(value, Record):
+        value = _keys_of(value)
+    if isinstance(value, Mapping):
+        pairs = ", ".join(f"{key} = {_as_text(item, nested=True)}" for key, item in value.items())
+        return f"{{{pairs}}}" if nested else pairs
     if isinstance(value, Sequence) and not isinstance(value, str):
-        inner = ", ".join(_spelt(own, True) for own in value)
-        return inner if not nested and any(isinstance(own, str) for own in value) else f"[{inner}]"
+        items = ", ".join(_as_text(item, nested=True) for item in value)
+        has_names = any(isinstance(item, str) for item in value)
+        return items if has_names and not nested else f"[{items}]"
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _pairs(values: Mapping[str, Any]) -> Html:
-    return table(["name", "value"], ([key, _spelt(value)] for key, value in values.items()), "words")
+def _value_table(values: Mapping[str, Any]) -> Html:
+    return table(["name", "value"], [[name, _as_text(value)] for name, value in values.items()], "words")
 
 
-def _records(records: Mapping[Any, Record], heading: str) -> Html:
-    rows = {name: _keys(record) for name, record in records.items()}
-    columns = list(dict.fromkeys(key for row in rows.values() for key in row))
-    cells = ([name, *(_spelt(row.get(key, "")) for key in columns)] for name, row in rows.items())
-    return table([heading, *columns], cells, "words")
+def _record_table(heading: str, records: Mapping[Any, Record]) -> Html:
+    """A row for each record, and a column for each key that any of them gives."""
+    keys_by_name = {name: _keys_of(record) for name, record in records.items()}
+    columns = list(dict.fromkeys(key for keys in keys_by_name.values() for key in keys))
+    rows = []
+    for name, keys in keys_by_name.items():
+        cells = [_as_text(keys.get(column, "")) for column in columns]
+        rows.append([name, *cells])
+    return table([heading, *columns], rows, "words")
 
 
-def _quantities(found: Inspection) -> Html:
-    rows = [
-        [body.group, body.element, len(body.cells), f"{body.size:.6g}", "" if body.mass is None else f"{body.mass:.6g}"]
-        for body in found.bodies
-    ]
-    if all(body.mass is not None for body in found.bodies):
-        rows.append(["all", "", "", "", f"{sum(body.mass or 0.0 for body in found.bodies):.6g}"])
-    edges = ([group, f"{length:.6g}"] for group, (_, length) in found.free_edges.items())
-    return text(
+def _quantities(inspection: Inspection) -> Html:
+    """The size and mass of each group, the joins, and the free edges."""
+    bodies = inspection.bodies
+    rows = []
+    for body in bodies:
+        mass = "" if body.mass is None else f"{body.mass:.6g}"
+        rows.append([body.group, body.element, len(body.cells), f"{body.size:.6g}", mass])
+    if all(body.mass is not None for body in bodies):
+        total_mass = sum(body.mass or 0.0 for body in bodies)
+        rows.append(["all", "", "", "", f"{total_mass:.6g}"])
+    joins = [tag("li", join) for join in inspection.joins]
+    free_edges = [[group, f"{length:.6g}"] for group, (_, length) in inspection.free_edges.items()]
+    return to_html(
         [
             titled("Quantities", table(["group", "element", "cells", "area or length", "mass"], rows)),
-            titled("Joins", [tag("ul", (tag("li", join) for join in found.joins))] if found.joins else None),
-            titled("Free edges", table(["group", "length"], edges)),
+            titled("Joins", tag("ul", joins)) if joins else None,
+            titled("Free edges", table(["group", "length"], free_edges)),
         ]
     )
 
 
-def _mesh(model: Model) -> Html:
+def _mesh_source(model: Model) -> Html:
+    """The name of the mesh's file, and the text of a script."""
     if not isinstance(model.mesh, str | os.PathLike):
         return tag("p", "The mesh was handed over in memory.")
-    file, script = Path(model.mesh), ""
+    file = Path(model.mesh)
+    script = ""
     if file.suffix.lower() == ".geo":
         with suppress(InputError):
             script = read_text(file, lenient=True)
-    return text([tag("p", file.name), tag("pre", script) if 0 < len(script) <= _LONGEST_SCRIPT else None])
+    is_shown = 0 < len(script) <= _LONGEST_SCRIPT
+    return to_html([tag("p", file.name), tag("pre", script) if is_shown else None])

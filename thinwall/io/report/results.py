@@ -1,111 +1,148 @@
-"""The results: cases, modes, steps, envelopes and diagrams."""
+"""The chapters of results: cases, modes and steps; envelopes; diagrams; and the stresses at cuts.
+
+A state is a load case, a mode or a step.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from thinwall.io.report.figures import plot_figure
-from thinwall.io.report.markup import Html, table, tag, text, titled
-from thinwall.io.report.numbers import Numbers
+from thinwall.io.report.markup import Html, table, tag, titled, to_html
+from thinwall.io.report.numbers import Numbers, ResultRow, Tables
 from thinwall.io.results.diagrams import diagram_figure, diagrams_of, split_figure, splits_of, vehicles_in_words
 from thinwall.model.errors import Key
 
-Tables = Mapping[str, Any]
-_FAMILIES = {"probes": "probe", "cuts": "cut", "reactions": "support"}
-_SIDES = ("min", "max")
-_RUN = ("format", "unknowns")
+_RESPONSES = {"probes": "probe", "cuts": "cut", "reactions": "support"}  # a state's tables, and what a row of each is
+_SERIES = ("modes", "steps", "signature")  # the document's lists
+_EXTREMES = ("min", "max")
+_NOT_RESULTS = ("format", "unknowns")  # among the document's single numbers
 _MOST_CASES = 50
+_NO_MASS = 1e-9  # of a mode's largest effective mass: any less is round-off
 
 
 def results_chapter(document: Tables, numbers: Numbers, figures: Mapping[str, Html]) -> Html:
+    """The single numbers, the modes or steps, and the cases. `figures` holds the pictures of some states, by name."""
     cases = list(document.get("cases", {}).items())
-    totals = {key: value for key, value in document.items() if isinstance(value, int | float) and key not in _RUN}
-    return text(
-        [
-            table(["quantity", "value"], ([key, numbers.cell((key,), value)] for key, value in totals.items())),
-            (_series(numbers, key, document[key]) for key in ("modes", "steps", "signature") if document.get(key)),
-            [] if cases else figures.values(),
-            _steps(numbers, document.get("steps", [])),
-            (
-                titled(f"Case {name}", figures.get(name), _state(numbers, ("cases", name), case))
-                for name, case in cases[:_MOST_CASES]
-            ),
-            tag("p", f"results.json holds {len(cases) - _MOST_CASES} more cases.")
-            if len(cases) > _MOST_CASES
-            else None,
-        ]
-    )
+    content = [_single_numbers(document, numbers)]
+    content += [_series_table(numbers, key, document[key]) for key in _SERIES if document.get(key)]
+    if not cases:
+        content += figures.values()
+    if document.get("steps"):
+        content += _step_tables(numbers, document["steps"])
+    for name, case in cases[:_MOST_CASES]:
+        content.append(titled(f"Case {name}", figures.get(name), _case_tables(numbers, name, case)))
+    if len(cases) > _MOST_CASES:
+        content.append(tag("p", f"results.json holds {len(cases) - _MOST_CASES} more cases."))
+    return to_html(content)
 
 
-def _state(numbers: Numbers, path: Key, state: Tables) -> Iterator[Html]:
-    for family, heading in _FAMILIES.items():
-        rows = {name: ((*path, family, name), own) for name, own in state.get(family, {}).items()}
-        yield titled(family.capitalize(), numbers.grid(heading, rows), level=4)
+def _single_numbers(document: Tables, numbers: Numbers) -> Html:
+    """The results that belong to the whole run, such as the mass."""
+    rows = []
+    for key, value in document.items():
+        if isinstance(value, int | float) and key not in _NOT_RESULTS:
+            rows.append([key, numbers.cell((key,), value)])
+    return table(["quantity", "value"], rows)
 
 
-def _series(numbers: Numbers, key: str, entries: list[Tables]) -> Html:
+def _case_tables(numbers: Numbers, case_name: str, case: Tables) -> Iterator[Html]:
+    """The probes, the cuts and the reactions of one case."""
+    for key, heading in _RESPONSES.items():
+        rows = {name: ResultRow(("cases", case_name, key, name), values) for name, values in case.get(key, {}).items()}
+        yield titled(key.capitalize(), numbers.tables(heading, rows), level=4)
+
+
+def _series_table(numbers: Numbers, key: str, entries: list[Tables]) -> Html:
+    """A numbered row for each mode, step or point of a signature curve."""
     rows = {}
     for index, entry in enumerate(entries):
-        masses = {f"effective mass {axis}": mass for axis, mass in entry.get("effective_mass", {}).items()}
-        least = 1e-9 * max(masses.values(), default=0.0)
-        rows[index + 1] = ((key, index), {**entry, **{name: mass * (mass > least) for name, mass in masses.items()}})
-    return titled(key.capitalize(), numbers.grid(key.removesuffix("s"), rows))
+        rows[index + 1] = ResultRow((key, index), {**entry, **_effective_masses(entry)})
+    return titled(key.capitalize(), numbers.tables(key.removesuffix("s"), rows))
 
 
-def _steps(numbers: Numbers, steps: list[Tables]) -> Iterator[Html]:
+def _effective_masses(mode: Tables) -> dict[str, float]:
+    """A column for each direction, if the mode has effective masses."""
+    masses = mode.get("effective_mass", {})
+    round_off = _NO_MASS * max(masses.values(), default=0.0)
+    return {f"effective mass {axis}": 0.0 if mass <= round_off else mass for axis, mass in masses.items()}
+
+
+def _step_tables(numbers: Numbers, steps: list[Tables]) -> Iterator[Html]:
     """A table for each probe and support, with a row for each step."""
-    for family, heading in _FAMILIES.items():
-        for name in steps[0].get(family, {}) if steps else ():
-            rows = {i + 1: (("steps", i, family, name), step[family][name]) for i, step in enumerate(steps)}
-            yield titled(f"{heading.capitalize()} {name}", numbers.grid("step", rows))
+    for key, heading in _RESPONSES.items():
+        for name in steps[0].get(key, {}):
+            rows = {}
+            for index, step in enumerate(steps):
+                rows[index + 1] = ResultRow(("steps", index, key, name), step[key][name])
+            yield titled(f"{heading.capitalize()} {name}", numbers.tables("step", rows))
 
 
 def envelopes_chapter(document: Tables, numbers: Numbers) -> Html:
-    found = []
-    for family, heading in _FAMILIES.items():
-        for name, fields in document.get("envelopes", {}).get(family, {}).items():
-            rows = _envelope_rows(numbers, ("envelopes", family, name), fields)
-            columns = ["field", "min", "max", "axle stations for min", "axle stations for max"]
-            found.append(titled(f"{heading.capitalize()} {name}", table(columns, rows, "envelope")))
-            if family == "cuts":
-                found.append(titled("Concurrent forces", _concurrent(numbers, fields), level=4))
-    return text(found)
+    """The extremes under traffic of each probe, cut and support, and where the vehicles stand for each."""
+    columns = ["field", "min", "max", "axle stations for min", "axle stations for max"]
+    content = []
+    for key, heading in _RESPONSES.items():
+        for name, envelopes in document.get("envelopes", {}).get(key, {}).items():
+            rows = _envelope_rows(numbers, ("envelopes", key, name), envelopes)
+            content.append(titled(f"{heading.capitalize()} {name}", table(columns, rows, "envelope")))
+            if key == "cuts":
+                content.append(titled("Concurrent forces", _concurrent_forces(numbers, envelopes), level=4))
+    return to_html(content)
 
 
-def _envelope_rows(numbers: Numbers, path: Key, fields: Tables) -> Iterator[list[Any]]:
-    largest = numbers.largest((field, own[side]) for field, own in fields.items() for side in _SIDES)
-    for field, own in fields.items():
-        values = [numbers.cell((*path, field, side), own[side], largest[field]) for side in _SIDES]
-        places = [vehicles_in_words(own.get(f"at_{side}", {})).split(" | ") for side in _SIDES]
-        yield [field, *values, *([tag("small", lane) for lane in lanes] for lanes in places)]
+def _envelope_rows(numbers: Numbers, path: Key, envelopes: Tables) -> Iterator[list[Any]]:
+    """A row for each field of one probe, cut or support. `envelopes` is by field."""
+    scales = numbers.scales((field, envelopes[field][extreme]) for field in envelopes for extreme in _EXTREMES)
+    for field, envelope in envelopes.items():
+        values = [numbers.cell((*path, field, extreme), envelope[extreme], scales[field]) for extreme in _EXTREMES]
+        positions = [_vehicle_positions(envelope.get(f"at_{extreme}", {})) for extreme in _EXTREMES]
+        yield [field, *values, *positions]
 
 
-def _concurrent(numbers: Numbers, fields: Tables) -> Html:
-    arrangements = {f"{field} {side}": own.get(f"at_{side}", {}) for field, own in fields.items() for side in _SIDES}
-    return numbers.grid("at", {name: ((), at["concurrent"]) for name, at in arrangements.items() if at.get("lanes")})
+def _vehicle_positions(arrangement: Tables) -> list[Html]:
+    """A line for each lane."""
+    return [tag("small", lane) for lane in vehicles_in_words(arrangement).split(" | ")]
+
+
+def _concurrent_forces(numbers: Numbers, envelopes: Tables) -> Html:
+    """All the forces of a cut, under the arrangement of traffic that gives each extreme."""
+    rows = {}
+    for field, envelope in envelopes.items():
+        for extreme in _EXTREMES:
+            arrangement = envelope.get(f"at_{extreme}", {})
+            if arrangement.get("lanes"):
+                rows[f"{field} {extreme}"] = ResultRow((), arrangement["concurrent"])  # no path, so no errors
+    return numbers.tables("at", rows)
 
 
 def diagrams_chapter(document: Tables) -> Html:
-    return text(
+    """A plot of the section forces along each diagram."""
+    return to_html(
         plot_figure(diagram_figure(curves, name), f"Section forces along {name}.")
         for name, curves in diagrams_of(document).items()
     )
 
 
-def splits_chapter(document: Tables, numbers: Numbers) -> Html:
-    found = []
-    for name, splits in splits_of(document).items():
-        paths: dict[str, Key] = {case: ("cases", case, "cuts", name, "split") for case in splits}
-        corners = {case: ((*paths[case], "at_corners"), split["at_corners"]) for case, split in splits.items()}
-        flanges = {
-            f"{flange}, case {case}": ((*paths[case], "flanges", flange), widths)
-            for case, split in splits.items()
-            for flange, widths in split["flanges"].items()
-        }
-        content = [
-            plot_figure(split_figure(splits, name), "The longitudinal stress, by its causes."),
-            titled("The largest of each at a corner", numbers.grid("case", corners), level=4),
-            numbers.grid("case", {case: (paths[case], split) for case, split in splits.items()}),
-            numbers.grid("flange", flanges),
-        ]
-        found.append(titled(f"Cut {name}", content))
-    return text(found)
+def stresses_chapter(document: Tables, numbers: Numbers) -> Html:
+    """The longitudinal stress at each cut that splits it by its causes."""
+    return to_html(_split_stresses(numbers, cut, splits) for cut, splits in splits_of(document).items())
+
+
+def _split_stresses(numbers: Numbers, cut: str, splits: Tables) -> Html:
+    """A plot and three tables for one cut. `splits` is by case."""
+    corner_rows = {}
+    case_rows = {}
+    flange_rows = {}
+    for case, split in splits.items():
+        path = "cases", case, "cuts", cut, "split"
+        corner_rows[case] = ResultRow((*path, "at_corners"), split["at_corners"])
+        case_rows[case] = ResultRow(path, split)
+        for flange, widths in split["flanges"].items():
+            flange_rows[f"{flange}, case {case}"] = ResultRow((*path, "flanges", flange), widths)
+    return titled(
+        f"Cut {cut}",
+        plot_figure(split_figure(splits, cut), "The longitudinal stress, by its causes."),
+        titled("The largest of each at a corner", numbers.tables("case", corner_rows), level=4),
+        numbers.tables("case", case_rows),
+        numbers.tables("flange", flange_rows),
+    )
