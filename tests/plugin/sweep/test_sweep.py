@@ -15,7 +15,7 @@ from tests.needs import need_module
 from tests.plugin.sweep.faulty import started
 from thinwall.model.errors import InputError
 from thinwall.plugin.sweep.journal import Journal
-from thinwall.plugin.sweep.variants import variants
+from thinwall.plugin.sweep.variants import read_variants
 
 UZ, HELD = "cases.load.probes.p.uz", "cases.load.reactions.ends.fz"
 
@@ -180,7 +180,7 @@ def test_without_dask_the_cure_is_named(study, monkeypatch, capsys):
     ],
 )
 def test_values(text, values):
-    assert variants([f"key={text}"], None, [])[1] == [{"key": value} for value in values]
+    assert read_variants([f"key={text}"], None, [])[1] == [{"key": value} for value in values]
 
 
 @pytest.mark.parametrize(
@@ -199,7 +199,7 @@ def test_values(text, values):
 def test_refusals(tmp_path, vary, table, words):
     Path(tmp_path, "table.csv").write_text(table or "")
     with pytest.raises(InputError, match=words):
-        variants(vary, table and tmp_path / "table.csv", [])
+        read_variants(vary, table and tmp_path / "table.csv", [])
 
 
 def test_a_sweep_of_nothing_solvable_is_bad_input(study, capsys):

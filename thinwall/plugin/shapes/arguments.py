@@ -1,29 +1,42 @@
-"""Checks the helpers' arguments against their type hints, as records check their keys."""
+"""The types of the shapes' arguments, and a decorator that checks them as records check their keys."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import Annotated, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Annotated, ParamSpec, TypeAlias, TypeVar
 
+from thinwall.arrays import Floats
 from thinwall.model.errors import about
-from thinwall.model.record import between, convert
+from thinwall.model.record import Items, Positive, between, convert
+
+# `convert` takes an array for a sequence, but a type checker must be told so.
+if TYPE_CHECKING:
+    Numbers: TypeAlias = Sequence[float] | Floats
+    Lengths: TypeAlias = Sequence[Positive] | Floats
+else:
+    Numbers = Sequence[float]
+    Lengths = Sequence[Positive]
 
 Count = Annotated[int, between(1, 1000)]
+Point = Annotated[Numbers, Items(3)]  # x, y and z
+SectionPoint = Annotated[Numbers, Items(2)]  # in a cross-section: the offset to the left, and the height z
 
-P = ParamSpec("P")
-T = TypeVar("T")
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
 
-def checked(function: Callable[P, T]) -> Callable[P, T]:
+def checked(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Have a function's arguments converted to their type hints, or refused by name. Its signature stays as it is."""
     signature = inspect.signature(function)
+    hints = function.__annotations__
 
     @wraps(function)
-    def call(*args: P.args, **kwargs: P.kwargs) -> T:
-        given = signature.bind(*args, **kwargs)
-        for name, value in given.arguments.items():
-            if name in function.__annotations__:
+    def check_and_call(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
+        bound = signature.bind(*args, **kwargs)
+        for name, value in bound.arguments.items():
+            if name in hints:
                 with about(name):
-                    given.arguments[name] = convert(value, function.__annotations__[name])
-        return function(*given.args, **given.kwargs)
+                    bound.arguments[name] = convert(value, hints[name])
+        return function(*bound.args, **bound.kwargs)
 
-    return call
+    return check_and_call

@@ -1,58 +1,94 @@
-"""Cross-sections of straight plates, on their mid-lines. A point is (offset to the left, height); the top is at 0."""
+"""Cross-sections of straight plates, on their mid-lines.
+
+A point is (offset to the left, height), and the top is at height 0. Webs are listed by rising offset, which is from
+right to left.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from thinwall.arrays import Floats, length, unit
+from thinwall.arrays import unit
 from thinwall.model.errors import InputError, match
-from thinwall.model.record import Items, NonNegative, Positive
-from thinwall.plugin.shapes.arguments import Count, checked
+from thinwall.model.record import NonNegative, Positive
+from thinwall.plugin.shapes.arguments import Count, SectionPoint, checked
 
-Point = Annotated[Sequence[float], Items(2)]
+_ALONG_NORMAL, _AGAINST_NORMAL = 1, -1
 
 
 @dataclass(frozen=True)
 class Plate:
-    """Its normal is on the left of the way from `start` to `end`, with offsets drawn to the right: up, in a deck."""
+    """A plate that runs along the girder.
+
+    With offsets drawn to the right, its normal is on the left of the way from `start` to `end`: up, in a deck.
+    """
 
     group: str
-    start: Point
-    end: Point
-    side: int = 1  # that of its stiffeners: 1 along the normal, -1 against it
+    start: SectionPoint
+    end: SectionPoint
+    stiffener_side: int = _ALONG_NORMAL
+
+
+class Bay(NamedTuple):
+    """The space between two webs, which a diaphragm or a cross frame fills. Its corners go round it."""
+
+    top_right: SectionPoint
+    top_left: SectionPoint
+    bottom_left: SectionPoint
+    bottom_right: SectionPoint
+
+    @property
+    def bottom_middle(self) -> SectionPoint:
+        """Where the diagonals of a K frame meet."""
+        (left_offset, left_z), (right_offset, right_z) = self.bottom_left, self.bottom_right
+        return (left_offset + right_offset) / 2, (left_z + right_z) / 2
 
 
 @dataclass(frozen=True)
 class CrossSection:
-    """Plates are joined wherever an end of one lies on another. Start from `box`, `i_girders`, or an empty one."""
+    """A girder's cross-section: straight plates, given by their mid-lines, each in a named group.
+
+    Start from `box`, from `i_girders`, or from `CrossSection()`, which is empty. `plate` and `stiffened` each return a
+    section with more plates, and leave this one as it is. Plates are joined wherever an end of one lies on another.
+    """
 
     _plates: tuple[Plate, ...] = ()
-    _feet: tuple[Point, ...] = ()  # where bearings stand, from right to left
-    _bays: tuple[tuple[Point, ...], ...] = ()  # the four corners of each diaphragm, the top two first
-    _ribs: tuple[tuple[Point, ...], ...] = ()  # and of each transverse stiffener
+    _web_feet: tuple[SectionPoint, ...] = ()  # where bearings stand
+    _bays: tuple[Bay, ...] = ()
+    _web_stiffeners: tuple[tuple[SectionPoint, ...], ...] = ()  # the four corners of each transverse stiffener
 
     @checked
-    def plate(self, group: str, start: Point, end: Point) -> Self:
-        """This section with one more plate."""
+    def plate(self, group: str, start: SectionPoint, end: SectionPoint) -> Self:
+        """This section with one more plate, in the group `group`.
+
+        `start` and `end` are each (offset to the left, height), and the top of the girder is at height 0.
+        """
         if start == end:
             raise InputError("start and end are the same point. Give the plate a width.")
         return replace(self, _plates=(*self._plates, Plate(group, start, end)))
 
     @checked
     def stiffened(self, group: str, count: Count, depth: float, name: str = "stiffeners") -> Self:
-        """This section with `count` evenly spaced flat stiffeners along each plate of a group.
+        """This section with `count` evenly spaced flat stiffeners along each plate of a `group`.
 
-        They stand inside a box or below a deck; a negative `depth` puts them on the other face.
+        They stand out by `depth`, inside a box or below a deck; a negative depth puts them on the other face.
+        `name` is their own group.
         """
-        group = match(group, dict.fromkeys(plate.group for plate in self._plates), "group of plates")
+        known_groups = dict.fromkeys(plate.group for plate in self._plates)
+        group = match(group, known_groups, "group of plates")
         section = self
-        for plate in (plate for plate in self._plates if plate.group == group):
-            across = unit(np.subtract(plate.end, plate.start))
-            for root in np.linspace(plate.start, plate.end, count + 2)[1:-1]:
-                section = section.plate(name, root, root + plate.side * depth * np.array([-across[1], across[0]]))
+        for plate in self._plates:
+            if plate.group != group:
+                continue
+            tangent = unit(np.subtract(plate.end, plate.start))
+            normal = np.array([-tangent[1], tangent[0]])
+            root_to_tip = plate.stiffener_side * depth * normal
+            roots = np.linspace(plate.start, plate.end, count + 2)[1:-1]
+            for root in roots:
+                section = section.plate(name, root, root + root_to_tip)
         return section
 
 
@@ -65,12 +101,21 @@ def box(
     cells: Count = 1,
     overhang: NonNegative = 0,
 ) -> CrossSection:
-    """A box of one or more cells, with the groups deck, webs, bottom and, if it has any, overhangs."""
-    tops = [(y, 0.0) for y in np.linspace(-0.5, 0.5, cells + 1) * width]
-    feet = [(y, -height) for y in np.linspace(-0.5, 0.5, cells + 1) * (bottom_width or width)]
-    plates = [Plate("deck", *ends, side=-1) for ends in pairwise(tops)]
-    plates += [Plate("bottom", *ends) for ends in pairwise(feet)]
-    return _girders(plates + _webs(tops, feet) + _overhangs(tops, overhang), tops, feet)
+    """The cross-section of a box girder, with the groups deck, webs, bottom and, if it has any, overhangs.
+
+    Args:
+        width: between the tops of the outer webs.
+        height: from the bottom's mid-line to the deck's.
+        bottom_width: between the feet of the outer webs. By default it is `width`, so that the webs are vertical.
+        cells: the number of equal boxes side by side.
+        overhang: how far the deck reaches beyond each outer web.
+    """
+    shares = np.linspace(-0.5, 0.5, cells + 1)
+    tops = [(offset, 0.0) for offset in shares * width]
+    feet = [(offset, -height) for offset in shares * (bottom_width or width)]
+    bottom = [Plate("bottom", right, left) for right, left in pairwise(feet)]
+    plates = (*_deck(tops), *bottom, *_webs(tops, feet), *_overhangs(tops, overhang))
+    return CrossSection(plates, tuple(feet), _bays(tops, feet))
 
 
 @checked
@@ -83,66 +128,73 @@ def i_girders(
     top_flange_width: Positive | None = None,
     overhang: NonNegative | None = None,
 ) -> CrossSection:
-    """I-girders side by side, with the groups webs, bottom_flanges and top_flanges.
+    """The cross-section of I-girders side by side, with the groups webs, bottom_flanges and top_flanges.
 
-    With an `overhang` (0 too) a deck takes the place of the top flanges, in the groups deck and overhangs.
+    Args:
+        height: between the flanges' mid-lines.
+        flange_width: of the bottom flanges, and by default of the top ones too.
+        count: the number of girders, which stand symmetrically about the alignment.
+        spacing: from one web to the next. Several girders need it.
+        top_flange_width: where it differs from `flange_width`.
+        overhang: how far a deck reaches beyond each outer web. If it is given (0 too), the deck takes the place of
+            the top flanges, in the groups deck and overhangs.
     """
     if overhang is not None and top_flange_width:
         raise InputError("the deck takes the place of the top flanges. Remove this, or overhang.", "top_flange_width")
-    top, bottom = (top_flange_width or flange_width) / 2, flange_width / 2
-    if count > 1 and (spacing or 0) <= 2 * max(top, bottom):
+    half_top = (top_flange_width or flange_width) / 2
+    half_bottom = flange_width / 2
+    web_spacing = spacing or 0
+    if count > 1 and web_spacing <= 2 * max(half_top, half_bottom):
         raise InputError("give the distance between the webs, which must exceed the flanges' width.", "spacing")
-    offsets = (np.arange(count) - (count - 1) / 2) * (spacing or 0)
-    tops, feet = [(y, 0.0) for y in offsets], [(y, -height) for y in offsets]
-    plates = [Plate("bottom_flanges", (y - bottom, -height), (y + bottom, -height)) for y in offsets]
+
+    offsets = (np.arange(count) - (count - 1) / 2) * web_spacing
+    tops = [(offset, 0.0) for offset in offsets]
+    feet = [(offset, -height) for offset in offsets]
+    plates = _flanges("bottom_flanges", feet, half_bottom, _ALONG_NORMAL)
     if overhang is None:
-        plates += [Plate("top_flanges", (y - top, 0), (y + top, 0), side=-1) for y in offsets]
+        plates += _flanges("top_flanges", tops, half_top, _AGAINST_NORMAL)
     else:
-        plates += [Plate("deck", *ends, side=-1) for ends in pairwise(tops)] + _overhangs(tops, overhang)
-    ribs = [((y, 0), (y + s * top, 0), (y + s * bottom, -height), (y, -height)) for y in offsets for s in (-1, 1)]
-    return replace(_girders(plates + _webs(tops, feet), tops, feet), _ribs=tuple(ribs))
+        plates += _deck(tops) + _overhangs(tops, overhang)
+    plates += _webs(tops, feet)
+    web_stiffeners = []
+    for offset, top, foot in zip(offsets, tops, feet):
+        for side in (-1, 1):
+            top_tip = (offset + side * half_top, 0.0)
+            bottom_tip = (offset + side * half_bottom, -height)
+            web_stiffeners.append((top, top_tip, bottom_tip, foot))
+    return CrossSection(tuple(plates), tuple(feet), _bays(tops, feet), tuple(web_stiffeners))
 
 
-def _webs(tops: Sequence[Point], feet: Sequence[Point]) -> list[Plate]:
-    """Their normals point to the left, and their stiffeners towards the middle."""
-    return [Plate("webs", top, foot, side=-1 if top[0] > 0 else 1) for top, foot in zip(tops, feet)]
+def _flanges(group: str, middles: Sequence[SectionPoint], half_width: float, stiffener_side: int) -> list[Plate]:
+    return [Plate(group, (offset - half_width, z), (offset + half_width, z), stiffener_side) for offset, z in middles]
 
 
-def _overhangs(tops: Sequence[Point], width: float) -> list[Plate]:
-    ends = [((tops[0][0] - width, 0.0), tops[0]), (tops[-1], (tops[-1][0] + width, 0.0))]
-    return [Plate("overhangs", *pair, side=-1) for pair in ends] if width else []
+def _deck(tops: Sequence[SectionPoint]) -> list[Plate]:
+    """A plate from the top of each web to the next."""
+    return [Plate("deck", right, left, _AGAINST_NORMAL) for right, left in pairwise(tops)]
 
 
-def _girders(plates: Sequence[Plate], tops: Sequence[Point], feet: Sequence[Point]) -> CrossSection:
-    bays = tuple((a, b, d, c) for (a, b), (c, d) in zip(pairwise(tops), pairwise(feet)))
-    return CrossSection(tuple(plates), tuple(feet), bays)
+def _overhangs(tops: Sequence[SectionPoint], width: float) -> list[Plate]:
+    """The deck beyond the two outer webs."""
+    if not width:
+        return []
+    right_top, left_top = tops[0], tops[-1]
+    right_tip = (right_top[0] - width, 0.0)
+    left_tip = (left_top[0] + width, 0.0)
+    return [
+        Plate("overhangs", right_tip, right_top, _AGAINST_NORMAL),
+        Plate("overhangs", left_top, left_tip, _AGAINST_NORMAL),
+    ]
 
 
-class Outline:
-    """A cross-section as numbered points, and the pieces of plate between them."""
+def _webs(tops: Sequence[SectionPoint], feet: Sequence[SectionPoint]) -> list[Plate]:
+    """The webs. Their normals point to the left, and their stiffeners towards the middle."""
+    webs = []
+    for top, foot in zip(tops, feet):
+        is_left_of_middle = top[0] > 0
+        webs.append(Plate("webs", top, foot, _AGAINST_NORMAL if is_left_of_middle else _ALONG_NORMAL))
+    return webs
 
-    def __init__(self, section: CrossSection, marks: Sequence[Point]) -> None:
-        """`marks` are further points at which plates are cut."""
-        if not section._plates:
-            raise InputError("it has no plates. Use box(), i_girders() or CrossSection().plate(...).", "section")
-        ends = np.array([(plate.start, plate.end) for plate in section._plates], float).reshape(-1, 2)
-        self.height = float(np.ptp(ends[:, 1]) or np.ptp(ends[:, 0]))
-        self._tolerance = 1e-6 * np.ptp(ends, axis=0).max()
-        points = np.vstack([ends, *marks])
-        self.points = points[np.unique((length(points[:, None] - points) < self._tolerance).argmax(axis=1))]
-        self.pieces: dict[tuple[int, int], str] = {}  # the group of each
-        for plate in section._plates:
-            for piece in pairwise(self.between(plate.start, plate.end)):
-                if other := self.pieces.get(piece) or self.pieces.get(piece[::-1]):
-                    raise InputError(f'plates of "{other}" and "{plate.group}" overlap. Remove one.', "section")
-                self.pieces[piece] = plate.group
 
-    def index(self, point: Point) -> int:
-        return int(length(self.points - point).argmin())
-
-    def between(self, start: Point, end: Point) -> list[int]:
-        """The points on a segment, in order."""
-        chord: Floats = np.subtract(end, start)
-        share = ((self.points - start) @ chord / (chord @ chord)).clip(0, 1)
-        on = np.flatnonzero(length(self.points - start - share[:, None] * chord) < self._tolerance)
-        return on[np.argsort(share[on])].tolist()
+def _bays(tops: Sequence[SectionPoint], feet: Sequence[SectionPoint]) -> tuple[Bay, ...]:
+    return tuple(Bay(tops[web], tops[web + 1], feet[web + 1], feet[web]) for web in range(len(tops) - 1))

@@ -1,24 +1,25 @@
-"""A cross-section swept along an alignment, with its diaphragms, cross frames and bearings."""
+"""A cross-section carried along an alignment, with its diaphragms, cross frames and bearings."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
-from thinwall.arrays import Floats, length
+from thinwall.arrays import Floats
 from thinwall.model.errors import InputError, about
 from thinwall.model.record import NonNegative, Positive
 from thinwall.plugin.shapes.alignment import Alignment
-from thinwall.plugin.shapes.arguments import checked
-from thinwall.plugin.shapes.cross_section import CrossSection, Outline, Point
-from thinwall.plugin.shapes.sketch import Sketch
+from thinwall.plugin.shapes.arguments import Numbers, SectionPoint, checked
+from thinwall.plugin.shapes.cross_section import CrossSection
+from thinwall.plugin.shapes.girder_sketch import CENTRE_LINE, GirderSketch
+from thinwall.plugin.shapes.outline import Outline
+from thinwall.plugin.shapes.sketch import Entities
 
-_LONGER = 4  # a cell's length along the girder, for its width
+_CELLS_IN_DEPTH = 3  # by default
 _WIDEST_ARC = 1.0  # radians in one surface; Gmsh's arcs must be under half a turn
-_WIDEST_CELL = 0.1  # radians
-_CENTRE = (0.0, 0.0)
+_SAME_STATION = 1e-6  # of the alignment's length
 
 
 @checked
@@ -26,154 +27,154 @@ def add_girder(
     alignment: Alignment,
     section: CrossSection,
     *,
-    supports: Sequence[float] = (),
+    supports: Numbers = (),
     bearing_length: NonNegative = 0,
-    diaphragms: Sequence[float] = (),
-    cross_frames: Sequence[float] = (),
+    diaphragms: Numbers = (),
+    cross_frames: Numbers = (),
     bracing: Literal["X", "K"] = "X",
-    web_stiffeners: Sequence[float] = (),
-    splices: Sequence[float] = (),
+    web_stiffeners: Numbers = (),
+    splices: Numbers = (),
     size: Positive | None = None,
     prefix: str = "",
-) -> dict[str, list[tuple[int, int]]]:
-    """Add a girder to the current Gmsh model, and return the entities of each of its groups. Lists hold stations.
+) -> Entities:
+    """Add a girder to the current Gmsh model: a cross-section carried along the whole of an alignment.
 
-    `size` is the widest that a cell may be (default: a third of the girder's height).
+    The groups are those of the section's plates; the curves start and end; centre_line, where a plate lies on the
+    alignment; and those named below. Supports are numbered along the line, and webs from the right, both from 1.
+
+    Args:
+        alignment: the line that the section's point (0, 0) follows.
+        section: from `box`, `i_girders` or `CrossSection`.
+        supports: stations. The second, say, adds support_2, which is the whole section as curves; and at the webs'
+            feet bearings, bearings_2, bearing_2_1, bearing_2_2 and so on.
+        bearing_length: makes each bearing a curve of this length along the girder, in place of a point.
+        diaphragms: stations of plates between the webs, in the group diaphragms, and also in support_diaphragms or
+            span_diaphragms. Stiffeners pass through them unjoined.
+        cross_frames: stations of frames between the webs, in the group cross_frames, and also in diagonals or struts.
+        bracing: the pattern of the diagonals. Those of "K" meet in the middle of the bottom.
+        web_stiffeners: stations of transverse plates on both faces of each I-girder, in the group web_stiffeners.
+        splices: stations that divide each group of plates into numbered ones, such as webs_1 and webs_2.
+        size: the widest that a cell may be, by default a third of the height. It may be four times as long.
+        prefix: goes before every group's name, so that several shapes fit in one model.
+
+    Returns:
+        The entities of each group, as Gmsh's (dimension, tag) pairs.
     """
-    for key, asked, offered, needs in (
-        ("supports", supports, section._feet, "webs: start from box() or i_girders()"),
-        ("diaphragms", diaphragms, section._bays, "a box or several I-girders"),
-        ("cross_frames", cross_frames, section._bays, "a box or several I-girders"),
-        ("web_stiffeners", web_stiffeners, section._ribs, "I-girders; a box takes diaphragms"),
-    ):
-        if asked and not offered:
-            raise InputError(f"they need {needs}.", key)
-    marks = [_CENTRE, *(corner for rib in section._ribs for corner in rib if web_stiffeners)]
-    marks += [_middle(*bay[2:]) for bay in section._bays if cross_frames and bracing == "K"]
-    outline = Outline(section, marks)
-    bearings = [np.clip(at + bearing_length * np.array([-0.5, 0.5]), 0, alignment.length) for at in sorted(supports)]
-    lists = {"supports": [*supports, *np.ravel(bearings)], "diaphragms": diaphragms, "cross_frames": cross_frames}
-    stations = _stations(alignment, outline, lists | {"web_stiffeners": web_stiffeners, "splices": splices})
-    girder = _Girder(alignment, outline, stations, size or outline.height / 3, prefix)
-    plated, braced, ribbed = (girder.levels(at) for at in (diaphragms, cross_frames, web_stiffeners))
-    for level in plated & braced:
-        raise InputError(f"there is a diaphragm at {stations[level]:g} too. Keep one of the two.", "cross_frames")
-    girder.sweep(sorted(girder.levels(splices) - {0, len(stations) - 1}))
-    for number, (at, stretch) in enumerate(zip(sorted(supports), bearings), 1):
-        girder.support(number, girder.level(at), range(*map(girder.level, stretch)), section._feet)
-    for level in sorted(plated):
-        kind = "support_diaphragms" if level in girder.levels(supports) else "span_diaphragms"
+    layout = _Layout(supports, bearing_length, diaphragms, cross_frames, bracing, web_stiffeners, splices)
+    _check_section_suits(section, layout)
+    outline = Outline(section, _attachment_points(section, layout))
+    stations = _cutting_stations(alignment, outline, layout)
+    girder = GirderSketch(alignment, outline, stations, size or outline.depth / _CELLS_IN_DEPTH, prefix)
+    clashes = girder.planes_at(diaphragms) & girder.planes_at(cross_frames)
+    if clashes:
+        station = stations[next(iter(clashes))]
+        raise InputError(f"there is a diaphragm at {station:g} too. Keep one of the two.", "cross_frames")
+
+    girder.add_plates(splices)
+    for number, station in enumerate(sorted(supports), 1):
+        girder.add_support(number, station, layout.bearing_ends(station, alignment), section._web_feet)
+    _add_diaphragms(girder, section, layout)
+    _add_web_stiffeners(girder, section, layout)
+    for plane in sorted(girder.planes_at(cross_frames)):
         for bay in section._bays:
-            girder.fill(level, bay, "diaphragms", kind)
-    for level in sorted(ribbed):
-        for rib in section._ribs[
-            :: len(section._ribs) - 1 if level in plated else 1
-        ]:  # beside diaphragms, the outer two
-            girder.fill(level, rib, "web_stiffeners")
-    for level in sorted(braced):
-        for bay in section._bays:
-            girder.brace(level, bay, bracing)
-    return girder.sketch.finish()
+            girder.add_cross_frame(plane, bay, bracing)
+    return girder.finish()
 
 
-def _middle(a: Point, b: Point) -> Point:
-    return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
+@dataclass(frozen=True)
+class _Layout:
+    """What stands where along a girder: the arguments of `add_girder` of the same names."""
+
+    supports: Numbers
+    bearing_length: float
+    diaphragms: Numbers
+    cross_frames: Numbers
+    bracing: str
+    web_stiffeners: Numbers
+    splices: Numbers
+
+    def bearing_ends(self, support: float, alignment: Alignment) -> Floats:
+        """The two stations between which the bearings of a support lie. They stop at the girder's ends."""
+        ends = support + self.bearing_length * np.array([-0.5, 0.5])
+        return np.clip(ends, 0, alignment.length)
+
+    def stations_by_argument(self, alignment: Alignment) -> Mapping[str, Numbers]:
+        """The stations at which the girder must be cut, under the argument to name if one is wrong."""
+        bearing_ends = [end for support in sorted(self.supports) for end in self.bearing_ends(support, alignment)]
+        return {
+            "supports": [*self.supports, *bearing_ends],
+            "diaphragms": self.diaphragms,
+            "cross_frames": self.cross_frames,
+            "web_stiffeners": self.web_stiffeners,
+            "splices": self.splices,
+        }
 
 
-def _stations(alignment: Alignment, outline: Outline, lists: Mapping[str, Sequence[float]]) -> Floats:
-    """All the stations at which the girder is cut, rising."""
+def _check_section_suits(section: CrossSection, layout: _Layout) -> None:
+    """Refuse what the cross-section has no place for."""
+    if layout.supports and not section._web_feet:
+        raise InputError("they need webs: start from box() or i_girders().", "supports")
+    if layout.diaphragms and not section._bays:
+        raise InputError("they need a box or several I-girders.", "diaphragms")
+    if layout.cross_frames and not section._bays:
+        raise InputError("they need a box or several I-girders.", "cross_frames")
+    if layout.web_stiffeners and not section._web_stiffeners:
+        raise InputError("they need I-girders; a box takes diaphragms.", "web_stiffeners")
+
+
+def _attachment_points(section: CrossSection, layout: _Layout) -> list[SectionPoint]:
+    """The points of the cross-section that must be vertices, besides the ends of its plates."""
+    points: list[SectionPoint] = [CENTRE_LINE]
+    if layout.web_stiffeners:
+        points += [corner for corners in section._web_stiffeners for corner in corners]
+    if layout.cross_frames and layout.bracing == "K":
+        points += [bay.bottom_middle for bay in section._bays]
+    return points
+
+
+def _cutting_stations(alignment: Alignment, outline: Outline, layout: _Layout) -> Floats:
+    """All the stations at which the girder is cut across, rising: the required ones, and more within wide arcs."""
+    required = _required_stations(alignment, layout)
+    offsets = outline.points[:, 0]
+    stretches = []
+    for start, stop in pairwise(required):
+        curvature = alignment._path_between(start, stop).curvature
+        if (offsets * curvature).max() >= 1:
+            raise InputError(f"the section reaches past the centre of the arc at {start:g}. Use a larger radius.")
+        angle = abs(curvature) * (stop - start)
+        layer_count = 1 + int(angle / _WIDEST_ARC)
+        stretches.append(np.linspace(start, stop, layer_count, endpoint=False))
+    return np.concatenate([*stretches, required[-1:]]).clip(0, alignment.length)
+
+
+def _required_stations(alignment: Alignment, layout: _Layout) -> Floats:
+    """The distinct stations of the layout, and the ends of the alignment's straights and arcs, rising."""
     if not alignment.length:
         raise InputError("it has no length. Continue it, as in Alignment().straight(30).", "alignment")
-    for key, stations in lists.items():
-        with about(key):
-            for station in stations:
-                alignment.point(station)
-    cuts = np.sort([*alignment._starts, alignment.length, *(at for stations in lists.values() for at in stations)])
-    cuts = cuts[np.append(True, np.diff(cuts) > 1e-6 * alignment.length)]
-    pieces = []
-    for start, stop in pairwise(cuts):
-        curvature = alignment._at((start + stop) / 2)[0].curvature
-        if (outline.points[:, 0] * curvature).max() >= 1:
-            raise InputError(f"the section reaches past the centre of the arc at {start:g}. Use a larger radius.")
-        pieces.append(np.linspace(start, stop, 1 + int(abs(curvature) * (stop - start) / _WIDEST_ARC), endpoint=False))
-    return np.concatenate([*pieces, cuts[-1:]]).clip(0, alignment.length)
+    stations = [*alignment._starts, alignment.length]
+    for argument, given_stations in layout.stations_by_argument(alignment).items():
+        with about(argument):
+            for station in given_stations:
+                alignment._locate(station)  # refuses one that is off the alignment
+                stations.append(station)
+    rising = np.sort(stations)
+    is_distinct = np.append(True, np.diff(rising) > _SAME_STATION * alignment.length)
+    return rising[is_distinct]
 
 
-class _Girder:
-    """A level is the index of a station; a point of the girder is a level and a point of the outline."""
+def _add_diaphragms(girder: GirderSketch, section: CrossSection, layout: _Layout) -> None:
+    support_planes = girder.planes_at(layout.supports)
+    for plane in sorted(girder.planes_at(layout.diaphragms)):
+        group = "support_diaphragms" if plane in support_planes else "span_diaphragms"
+        for bay in section._bays:
+            girder.add_transverse_plate(plane, bay, "diaphragms", group)
 
-    def __init__(self, alignment: Alignment, outline: Outline, stations: Floats, size: float, prefix: str) -> None:
-        self._alignment, self._outline, self._stations, self._size = alignment, outline, stations, size
-        self.sketch = Sketch(prefix, "start")
 
-    def level(self, station: float) -> int:
-        return int(abs(self._stations - station).argmin())
-
-    def levels(self, stations: Sequence[float]) -> set[int]:
-        return set(map(self.level, stations))
-
-    def _point(self, level: int, point: int) -> int:
-        return self.sketch.point(
-            (level, point), self._alignment.point(self._stations[level], *self._outline.points[point])
-        )
-
-    def _across(self, level: int, first: int, second: int, cells: int | None = None) -> int:
-        width = length(self._outline.points[first] - self._outline.points[second])
-        cells = cells or math.ceil(width / self._size - 1e-9)
-        return self.sketch.curve(self._point(level, first), self._point(level, second), cells)
-
-    def _along(self, level: int, point: int) -> int:
-        start, stop = self._stations[level : level + 2]
-        path, z = self._alignment._at((start + stop) / 2)[0], self._outline.points[point, 1]
-        cells = math.ceil((stop - start) * max(1 / (_LONGER * self._size), abs(path.curvature) / _WIDEST_CELL) - 1e-9)
-        centre = self.sketch.centre((id(path), z), path.centre + [0, 0, z]) if path.curvature else None
-        # One layer alone would not show that it is an arc.
-        return self.sketch.curve(
-            self._point(level, point), self._point(level + 1, point), max(cells, 2 if centre else 1), centre
-        )
-
-    def _name_section(self, level: int, group: str) -> None:
-        for piece in self._outline.pieces:
-            self.sketch.name(1, self._across(level, *piece), group)
-
-    def sweep(self, splices: Sequence[int]) -> None:
-        last, centre = len(self._stations) - 1, self._outline.index(_CENTRE)
-        for level in range(last):
-            straight = not self._alignment._at(self._stations[level : level + 2].mean())[0].curvature
-            segment = 1 + np.searchsorted(splices, level, "right")
-            for (a, b), group in self._outline.pieces.items():
-                corners = [(level, a), (level + 1, a), (level + 1, b), (level, b)]
-                self._across(level, a, b), self._across(level + 1, a, b), self._along(level, a), self._along(level, b)
-                surface = self.sketch.quadrilateral(*(self._point(*corner) for corner in corners), flat=straight)
-                self.sketch.name(2, surface, group, *([f"{group}_{segment}"] if splices else []))
-            if any(centre in piece for piece in self._outline.pieces):
-                self.sketch.name(1, self._along(level, centre), "centre_line")
-        self._name_section(0, "start")
-        self._name_section(last, "end")
-
-    def support(self, number: int, level: int, stretch: range, feet: Sequence[Point]) -> None:
-        self._name_section(level, f"support_{number}")
-        for web, foot in enumerate(map(self._outline.index, feet), 1):
-            entities = [(1, self._along(at, foot)) for at in stretch] or [(0, self._point(level, foot))]
-            for dim, tag in entities:
-                self.sketch.name(dim, tag, "bearings", f"bearings_{number}", f"bearing_{number}_{web}")
-
-    def fill(self, level: int, corners: Sequence[Point], *groups: str) -> None:
-        sides = [self._outline.between(*ends) for ends in pairwise([*corners, corners[0]])]
-        for side in sides:
-            for piece in pairwise(side):
-                self._across(level, *piece)
-        chains = [[self._point(level, point) for point in side] for side in sides]
-        self.sketch.name(2, self.sketch.surface(chains, flat=True), *groups)
-
-    def brace(self, level: int, bay: Sequence[Point], bracing: str) -> None:
-        """Diagonals, and a strut at the top and at the bottom where no plate closes the bay."""
-        a, b, c, d = map(self._outline.index, bay)
-        foot = self._outline.index(_middle(*bay[2:]))
-        for ends in [(a, c), (b, d)] if bracing == "X" else [(a, foot), (b, foot)]:
-            self.sketch.name(1, self._across(level, *ends, cells=1), "cross_frames", "diagonals")
-        struts = {(0, 1): [(a, b)], (3, 2): [(d, c)] if bracing == "X" else [(d, foot), (foot, c)]}
-        for (first, second), members in struts.items():
-            if not set(pairwise(self._outline.between(bay[first], bay[second]))) <= self._outline.pieces.keys():
-                for ends in members:
-                    self.sketch.name(1, self._across(level, *ends, cells=1), "cross_frames", "struts")
+def _add_web_stiffeners(girder: GirderSketch, section: CrossSection, layout: _Layout) -> None:
+    diaphragm_planes = girder.planes_at(layout.diaphragms)
+    for plane in sorted(girder.planes_at(layout.web_stiffeners)):
+        stiffeners = section._web_stiffeners
+        if plane in diaphragm_planes:  # which leave room for the outer two alone
+            stiffeners = stiffeners[0], stiffeners[-1]
+        for corners in stiffeners:
+            girder.add_transverse_plate(plane, corners, "web_stiffeners")

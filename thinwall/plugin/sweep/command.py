@@ -1,4 +1,4 @@
-"""A sweep from start to end."""
+"""A sweep from start to end. Jobs and rows are kept in dictionaries, by the index of their variant."""
 
 import argparse
 import signal
@@ -16,86 +16,102 @@ from thinwall.analysis.accuracy import check_tolerance
 from thinwall.io.model.reader import blaming
 from thinwall.io.signals import handling
 from thinwall.model.errors import InputError
-from thinwall.plugin import cli
 from thinwall.plugin.api import load
-from thinwall.plugin.sweep import job, pools
-from thinwall.plugin.sweep.job import Job, Row, source_of
+from thinwall.plugin.options import ExitStatus, overrides
+from thinwall.plugin.sweep import pools
+from thinwall.plugin.sweep.job import FAILED, NOT_RUN, SOLVED, Job, Row, mesh_digest
 from thinwall.plugin.sweep.journal import Journal
+from thinwall.plugin.sweep.summary import summary
 from thinwall.plugin.sweep.table import Table
-from thinwall.plugin.sweep.variants import Variant, variants
+from thinwall.plugin.sweep.variants import Variant, read_variants
 
 
 def sweep(options: argparse.Namespace) -> int:
+    """Solve the variants that the journal lacks, and write the table of all. Returns the exit status."""
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs is {options.jobs}. Give 1 or more.")
-    keys, cases = variants(options.vary, options.table, list(cli.overrides(options)))
+    keys, variants = read_variants(options.vary, options.table, list(overrides(options)))
     folder = options.out or options.model.parent / "sweep"
-    jobs, rows = _jobs(options, cases)
-    with _writing(folder):
+    jobs, rows = _jobs_and_refusals(options, variants)
+    with _writing_to(folder):
         journal = Journal(folder)
-        earlier = {} if options.restart else journal.rows()
-        reused = {index: earlier[key] for index, one in jobs.items() if (key := one.key or "") in earlier}
+        reused = {} if options.restart else journal.rows_for(jobs)
         rows |= reused
-        interrupted = _solve({index: one for index, one in jobs.items() if index not in rows}, rows, journal, options)
-        table = Table(keys, cases, [rows.get(index, Row(job.NOT_RUN)) for index in range(len(cases))])
-        if not any(row.values for row in table.rows):
-            if interrupted:
-                raise KeyboardInterrupt
-            raise InputError(f"no variant could be solved. The first, {table.label(0)}: {table.rows[0].message}")
-        columns = table.chosen(options.column)
-        table.write(folder, columns, next(iter(jobs.values())).model.title)
-    print(table.summary(columns, len(reused)), f"\nResults are in {folder}", sep="\n")
+        unsolved = {index: job for index, job in jobs.items() if index not in rows}
+        interrupted = _solve(unsolved, rows, journal, options)
+        table = Table(keys, variants, [rows.get(index, Row(NOT_RUN)) for index in range(len(variants))])
+        _require_results(table, interrupted)
+        columns = table.columns(options.column)
+        first_job = next(iter(jobs.values()))
+        table.write(folder, columns, first_job.model.title)
+    print(f"{summary(table, columns.plotted, len(reused))}\n\nResults are in {folder}")
     if interrupted:
         print("thinwall: interrupted. Run the same command again to go on.", file=sys.stderr)
-        return cli.INTERRUPTED
-    return cli.SOLVED if all(row.status == job.SOLVED for row in table.rows) else cli.NOT_CONVERGED
+        return ExitStatus.INTERRUPTED
+    all_solved = all(row.status == SOLVED for row in table.rows)
+    return ExitStatus.SUCCESS if all_solved else ExitStatus.NOT_CONVERGED
 
 
-def _jobs(options: argparse.Namespace, cases: Sequence[Variant]) -> tuple[dict[int, Job], dict[int, Row]]:
-    """By the variants' numbers: their jobs, and the rows of those that cannot even be read."""
-    jobs, refused = {}, {}
-    fixed, source = cli.overrides(options), cache(source_of)
-    for index, case in enumerate(cases):
+def _jobs_and_refusals(
+    options: argparse.Namespace, variants: Sequence[Variant]
+) -> tuple[dict[int, Job], dict[int, Row]]:
+    """A job for each variant whose model can be read, and a failed row for each of the others."""
+    jobs: dict[int, Job] = {}
+    refusals: dict[int, Row] = {}
+    fixed_overrides = overrides(options)
+    cached_digest = cache(mesh_digest)  # the variants mostly share one script
+    for index, variant in enumerate(variants):
         try:
-            model = load(options.model, fixed | case)
-            model = replace(model, mesh=model.mesh.absolute())
+            model = load(options.model, fixed_overrides | variant)
+            model = replace(model, mesh=model.mesh.absolute())  # a cluster's workers have other working folders
             with blaming(options.model):
                 check_tolerance(options.tolerance, model)
-                digest = source(model.mesh, options.trust)
+                digest = cached_digest(model.mesh, options.trust)
             jobs[index] = Job(model, options.model, digest, options.trust, options.tolerance)
         except InputError as error:
-            refused[index] = Row(job.FAILED, str(error))
-    return jobs, refused
+            refusals[index] = Row(FAILED, str(error))
+    return jobs, refusals
 
 
 def _solve(jobs: Mapping[int, Job], rows: dict[int, Row], journal: Journal, options: argparse.Namespace) -> bool:
-    """Adds to `rows`, and says whether it was interrupted."""
+    """Run the jobs, and add each one's row to `rows` and to the journal. Returns whether it was interrupted."""
     if not jobs:
         return False
     if options.scheduler:
-        pool = pools.on_cluster(jobs, options.scheduler)
+        finished = pools.run_on_cluster(jobs, options.scheduler)
     else:
-        pool = pools.locally(jobs, options.jobs or pools.processors())
-    bar = tqdm(total=len(rows) + len(jobs), initial=len(rows), unit="variant", disable=None, leave=False)
-    failed = sum(row.status == job.FAILED for row in rows.values())
+        finished = pools.run_locally(jobs, options.jobs or pools.processor_count())
+    progress = tqdm(total=len(rows) + len(jobs), initial=len(rows), unit="variant", disable=None, leave=False)
+    failures = len([row for row in rows.values() if row.status == FAILED])
     try:
         # A batch system's SIGTERM leaves the same table as Ctrl-C.
-        with handling(signal.SIGTERM, signal.default_int_handler), bar, closing(pool):
-            for index, row in pool:
+        with handling(signal.SIGTERM, signal.default_int_handler), progress, closing(finished):
+            for index, row in finished:
                 rows[index] = row
                 journal.add(jobs[index].key, row)
-                if failed := failed + (row.status == job.FAILED):
-                    bar.set_postfix_str(f"{failed} failed", refresh=False)
-                bar.update()
+                if row.status == FAILED:
+                    failures += 1
+                if failures:
+                    progress.set_postfix_str(f"{failures} failed", refresh=False)
+                progress.update()
     except KeyboardInterrupt:
         return True
     return False
 
 
+def _require_results(table: Table, interrupted: bool) -> None:
+    """Stop if no variant has results, so that an earlier table is left as it is."""
+    if any(row.values for row in table.rows):
+        return
+    if interrupted:
+        raise KeyboardInterrupt
+    raise InputError(f"no variant could be solved. The first, {table.label(0)}: {table.rows[0].message}")
+
+
 @contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    """Finds out before any solve whether the folder can be written."""
-    created = not folder.exists()
+def _writing_to(folder: Path) -> Iterator[None]:
+    """Find out before any solve whether the folder can be written. A new one is removed again if it stays empty."""
+    is_new = not folder.exists()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -106,5 +122,5 @@ def _writing(folder: Path) -> Iterator[None]:
             "folder. Variants that were solved are kept."
         ) from None
     finally:
-        if created and folder.is_dir() and not any(folder.iterdir()):
+        if is_new and folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()

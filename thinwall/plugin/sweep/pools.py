@@ -1,4 +1,7 @@
-"""Where jobs run: in local processes or on a Dask cluster. Both yield (index, row) as the jobs end."""
+"""Where jobs run: in local processes, or on a Dask cluster.
+
+Both are generators that yield (index, row) as the jobs end. Closing one stops the jobs that are still running.
+"""
 
 import os
 import queue
@@ -12,37 +15,30 @@ from thinwall.model.errors import InputError
 from thinwall.plugin.sweep.job import FAILED, Job, Row
 from thinwall.plugin.sweep.worker import Worker
 
-Rows = Generator[tuple[int, Row], None, None]
-_AT_WORK: dict[Worker, str] = {}  # on a Dask worker: its children, each with the name of its sweep
+FinishedRows = Generator[tuple[int, Row], None, None]
+
+_STOP_SECONDS = 10  # the longest wait for a cluster to stop a sweep's jobs
+_RUNNING: dict[Worker, str] = {}  # on a Dask worker: its child processes, each with the name of its sweep
 
 
-def processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def processor_count() -> int:
+    """How many processors this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
-def locally(jobs: Mapping[int, Job], count: int) -> Rows:
-    waiting = list(jobs.items())[::-1]
-    done: queue.SimpleQueue[tuple[int, Row]] = queue.SimpleQueue()
-
-    def work(worker: Worker) -> None:
-        with closing(worker):
-            while True:
-                try:
-                    index, job = waiting.pop()
-                except IndexError:
-                    return
-                try:
-                    done.put((index, worker.run(job)))
-                except Exception as error:  # else the sweep would wait for this row for ever
-                    done.put((index, Row(FAILED, f"{type(error).__name__}: {error}")))
-
-    workers = [Worker() for _ in range(min(count, len(jobs)))]
-    threads = [threading.Thread(target=work, args=(worker,)) for worker in workers]
+def run_locally(jobs: Mapping[int, Job], process_count: int) -> FinishedRows:
+    """Run the jobs in child processes, each of which is fed by a thread of its own."""
+    waiting = list(jobs.items())[::-1]  # the threads take from the end
+    finished: queue.SimpleQueue[tuple[int, Row]] = queue.SimpleQueue()
+    workers = [Worker() for _ in range(min(process_count, len(jobs)))]
+    threads = [threading.Thread(target=_feed, args=(worker, waiting, finished)) for worker in workers]
     try:
         for thread in threads:
             thread.start()
         for _ in jobs:
-            yield done.get()
+            yield finished.get()
     finally:
         waiting.clear()
         for worker in workers:
@@ -52,27 +48,45 @@ def locally(jobs: Mapping[int, Job], count: int) -> Rows:
                 thread.join()
 
 
-def on_cluster(jobs: Mapping[int, Job], address: str) -> Rows:
-    with _connected(address) as client:
+def _feed(worker: Worker, waiting: list[tuple[int, Job]], finished: queue.SimpleQueue[tuple[int, Row]]) -> None:
+    """Give a worker one job after another, until none is waiting."""
+    with closing(worker):
+        while True:
+            try:
+                index, job = waiting.pop()
+            except IndexError:  # a test beforehand would race with the other threads
+                return
+            try:
+                row = worker.run(job)
+            except Exception as error:  # else the sweep would wait for this row for ever
+                row = Row(FAILED, f"{type(error).__name__}: {error}")
+            finished.put((index, row))
+
+
+def run_on_cluster(jobs: Mapping[int, Job], address: str) -> FinishedRows:
+    """Run the jobs as tasks of the Dask scheduler at an address."""
+    with _dask_client(address) as client:
         from distributed import as_completed
 
-        name = f"thinwall-{uuid.uuid4().hex}"
-        futures = client.map(_isolated, list(jobs.values()), key=[f"{name}-{index}" for index in jobs], sweep=name)
-        indices = dict(zip(futures, jobs))
+        sweep_name = f"thinwall-{uuid.uuid4().hex}"
+        task_names = [f"{sweep_name}-{index}" for index in jobs]
+        futures = client.map(_run_in_child, list(jobs.values()), key=task_names, sweep_name=sweep_name)
+        index_of = dict(zip(futures, jobs))
         try:
             for future in as_completed(futures, loop=client.loop):
                 try:
                     row = future.result()
                 except Exception as error:  # a lost worker or scheduler, or one without thinwall
                     row = Row(FAILED, f"the cluster failed: {type(error).__name__}: {error}")
-                yield indices[future], row
+                yield index_of[future], row
         finally:
             with suppress(Exception):
                 client.cancel(futures)
-                client.run(_stop, name, on_error="ignore", callback_timeout=10)
+                client.run(_stop_children, sweep_name, on_error="ignore", callback_timeout=_STOP_SECONDS)
 
 
-def _connected(address: str) -> Any:
+def _dask_client(address: str) -> Any:
+    """A connection to a scheduler. Dask is optional, so it is imported only here."""
     try:
         from distributed import Client
     except ImportError:
@@ -85,18 +99,21 @@ def _connected(address: str) -> Any:
         ) from None
 
 
-def _isolated(job: Job, sweep: str) -> Row:
-    """In a process of its own: a crash would otherwise end the Dask worker, then each one that tries the job again."""
+def _run_in_child(job: Job, sweep_name: str) -> Row:
+    """On a Dask worker: run a job in a process of its own.
+
+    A crash would otherwise end the Dask worker, and then each one that tries the job again.
+    """
     with closing(Worker()) as worker:
-        _AT_WORK[worker] = sweep
+        _RUNNING[worker] = sweep_name
         try:
             return worker.run(job)
         finally:
-            del _AT_WORK[worker]
+            del _RUNNING[worker]
 
 
-def _stop(sweep: str) -> None:
-    """Dask cannot cancel a task that has begun."""
-    for worker, name in list(_AT_WORK.items()):
-        if name == sweep:
+def _stop_children(sweep_name: str) -> None:
+    """On a Dask worker: end the processes of one sweep, since Dask cannot cancel a task that has begun."""
+    for worker, name in list(_RUNNING.items()):
+        if name == sweep_name:
             worker.stop()

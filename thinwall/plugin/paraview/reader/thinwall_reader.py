@@ -1,6 +1,7 @@
 """A ParaView reader for thinwall's model files. It solves the model, and shows a case, a mode or a step.
 
-ParaView has a Python of its own, so this file imports nothing from thinwall: it runs the command.
+ParaView has a Python of its own, which may be 3.9, so this file imports nothing from thinwall: it runs the command.
+The methods in CamelCase are those that ParaView calls.
 """
 
 import json
@@ -19,72 +20,102 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline 
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 _DESCRIPTION = "thinwall models"
-_NOT_CONVERGED = 3  # the steps that did converge are written
-_PARAVIEWS_OWN = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")
+_SUCCESS, _NOT_CONVERGED = 0, 3  # exit statuses; with the second, the steps that did converge are written
+_PARAVIEWS_VARIABLES = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH")  # wrong for thinwall
+# Of this file's parent folders, those that may be a checkout or a Python environment; and where these keep programs.
+_ENVIRONMENT_ROOTS = slice(3, 8)
+_PROGRAM_FOLDERS = ("bin", "Scripts", ".venv/bin")
 
 
-def _command() -> list[str]:
+def _thinwall_command() -> list[str]:
     """The installation that is named, else the environment that holds this file, else the one on the PATH."""
     if python := os.environ.get("THINWALL_PYTHON"):
         return [python, "-m", "thinwall"]
-    here = Path(_command.__code__.co_filename).absolute()
-    folders = [str(parent / name) for parent in here.parents[3:8] for name in ("bin", "Scripts", ".venv/bin")]
-    if found := shutil.which("thinwall", path=os.pathsep.join([*folders, os.environ.get("PATH", "")])):
-        return [found]
+    this_file = Path(_thinwall_command.__code__.co_filename).absolute()
+    roots = this_file.parents[_ENVIRONMENT_ROOTS]
+    folders = [str(root / name) for root in roots for name in _PROGRAM_FOLDERS]
+    search_path = os.pathsep.join([*folders, os.environ.get("PATH", "")])
+    if program := shutil.which("thinwall", path=search_path):
+        return [program]
     raise OSError("the command is not on the PATH. Set THINWALL_PYTHON to the Python in which it is installed.")
 
 
-class _Run:
-    """One run's files, which last as long as this object."""
+def _show_error(message: str) -> None:
+    vtkOutputWindow.GetInstance().DisplayErrorText(f"thinwall: {message}\n")
 
-    def __init__(self, model: str, arguments: list[str]) -> None:
+
+class _Run:
+    """One `thinwall run`, whose files last as long as this object. If it fails, an OSError has its message."""
+
+    def __init__(self, model_file: str, arguments: list[str]) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="thinwall-")
         self._folder = Path(self._scratch.name)
-        environment = {name: value for name, value in os.environ.items() if name not in _PARAVIEWS_OWN}
-        command = [*_command(), "run", str(Path(model).absolute()), f"--out={self._folder}", *arguments]
-        done = subprocess.run(command, capture_output=True, env=environment, cwd=self._folder)
-        complaint = done.stderr.decode(errors="replace").strip()
-        if done.returncode not in (0, _NOT_CONVERGED):
-            raise OSError(complaint.removeprefix("thinwall: "))
+        complaint = self._solve(model_file, arguments)
         results = json.loads((self._folder / "results.json").read_text(encoding="utf-8"))
-        self.warnings = [*(note for note in results["notes"] if note.startswith("Warning")), *filter(None, [complaint])]
+
+        self.warnings = [note for note in results["notes"] if note.startswith("Warning")]
+        if complaint:
+            self.warnings.append(complaint)
+        # "modes" or "steps" if the states form an animation, and None for load cases.
         self.series = next((name for name in ("modes", "steps") if f"{name}.pvd" in results["files"]), None)
         if self.series:
-            entries = ElementTree.parse(self._folder / f"{self.series}.pvd").iter("DataSet")
-            self.names = [Path(entry.attrib["file"]).stem for entry in entries]
-            self.tables = results[self.series]
+            self.names = self._names_in_series()
+            self._tables = results[self.series]
         else:
-            order = {name: index for index, name in enumerate(results.get("cases", {}))}
-            stems = (name.removesuffix(".vtu") for name in results["files"] if name.endswith(".vtu"))
-            self.names = sorted(stems, key=lambda stem: order.get(stem, len(order)))
-            self.tables = [{} for _ in self.names]
+            self.names = _names_of_cases(results)
+            self._tables = [{} for _ in self.names]
         if not self.names:
             raise OSError(complaint or "this analysis has no fields to show.")
 
+    def _solve(self, model_file: str, arguments: list[str]) -> str:
+        """Run the command, and return what it printed as errors."""
+        environment = {name: value for name, value in os.environ.items() if name not in _PARAVIEWS_VARIABLES}
+        command = [*_thinwall_command(), "run", str(Path(model_file).absolute()), f"--out={self._folder}", *arguments]
+        process = subprocess.run(command, capture_output=True, env=environment, cwd=self._folder)
+        complaint = process.stderr.decode(errors="replace").strip()
+        if process.returncode not in (_SUCCESS, _NOT_CONVERGED):
+            raise OSError(complaint.removeprefix("thinwall: "))
+        return complaint
+
+    def _names_in_series(self) -> list[str]:
+        """The stems of the VTU files of the modes or steps, in order."""
+        entries = ElementTree.parse(self._folder / f"{self.series}.pvd").iter("DataSet")
+        return [Path(entry.attrib["file"]).stem for entry in entries]
+
     def grid(self, index: int) -> Any:
-        """With its name, and a mode's or step's own numbers (frequency, factor), as field data."""
+        """One state's grid. Its name, and a mode's or step's own numbers (frequency, factor), are field data."""
         reader = vtkXMLUnstructuredGridReader()
         reader.SetFileName(str(self._folder / f"{self.names[index]}.vtu"))
         reader.Update()
-        for key, value in {"case": self.names[index], **self.tables[index]}.items():
-            if isinstance(value, (str, int, float)):  # ParaView's Python may be 3.9
+        grid = reader.GetOutput()
+        for key, value in {"case": self.names[index], **self._tables[index]}.items():
+            if isinstance(value, (str, int, float)):  # a tuple, as Python 3.9 takes no union here
                 array: Any = vtkStringArray() if isinstance(value, str) else vtkDoubleArray()
                 array.SetName(key)
                 array.InsertNextValue(value)
-                reader.GetOutput().GetFieldData().AddArray(array)
-        return reader.GetOutput()
+                grid.GetFieldData().AddArray(array)
+        return grid
+
+
+def _names_of_cases(results: dict[str, Any]) -> list[str]:
+    """The stems of the VTU files, in the order of the cases. Those that are no case's name come last."""
+    position_of = {name: position for position, name in enumerate(results.get("cases", {}))}
+    stems = [name.removesuffix(".vtu") for name in results["files"] if name.endswith(".vtu")]
+    return sorted(stems, key=lambda stem: position_of.get(stem, len(position_of)))
 
 
 @smproxy.reader(name="ThinwallReader", label="Thinwall Reader", extensions="toml", file_description=_DESCRIPTION)
 class ThinwallReader(VTKPythonAlgorithmBase):
+    """Solves a model file whenever its name or its overrides change, and gives one state of it as a grid."""
+
     def __init__(self) -> None:
         super().__init__(nInputPorts=0, nOutputPorts=1, outputType="vtkUnstructuredGrid")
         self._inputs: dict[str, Any] = {"file": "", "overrides": ""}
         self._case = ""
-        self._solved: dict[str, Any] = {}  # the inputs of the last run
+        self._inputs_of_run: dict[str, Any] = {}
         self._run: Any = None
 
-    def _set(self, name: str, value: Any) -> None:
+    def _set_input(self, name: str, value: Any) -> None:
         if self._inputs[name] != value:
             self._inputs[name] = value
             self.Modified()
@@ -93,17 +124,17 @@ class ThinwallReader(VTKPythonAlgorithmBase):
     @smdomain.filelist()
     @smhint.filechooser(extensions="toml", file_description=_DESCRIPTION)
     def SetFileName(self, name: str) -> None:
-        self._set("file", "" if name in (None, "None") else name)
+        self._set_input("file", "" if name in (None, "None") else name)
 
     @smproperty.stringvector(name="Overrides", default_values="")
     @smhint.xml('<Widget type="multi_line"/>')
     def SetOverrides(self, text: str) -> None:
         """One KEY=VALUE on each line, as for --set."""
-        self._set("overrides", text or "")
+        self._set_input("overrides", text or "")
 
     @smproperty.stringvector(name="Cases", information_only="1")
     def GetCases(self) -> list[str]:
-        run = self._current()
+        run = self._current_run()
         return run.names if run and not run.series else []
 
     @smproperty.stringvector(name="Case", default_values="")
@@ -118,23 +149,33 @@ class ThinwallReader(VTKPythonAlgorithmBase):
 
     @smproperty.doublevector(name="TimestepValues", information_only="1", si_class="vtkSITimeStepsProperty")
     def GetTimestepValues(self) -> list[float]:
-        run = self._current()
-        return [float(number) for number in range(1, len(run.names) + 1)] if run and run.series else []
+        run = self._current_run()
+        if not run or not run.series:
+            return []
+        return [float(number) for number in range(1, len(run.names) + 1)]
 
-    def _current(self) -> Any:
+    def _current_run(self) -> Any:
         """The run of the present inputs, or None if it failed."""
-        if self._inputs != self._solved and self._inputs["file"]:
-            self._solved, self._run = dict(self._inputs), None
-            settings = [f"--set={line.strip()}" for line in self._inputs["overrides"].splitlines() if line.strip()]
-            try:
-                self._run = _Run(self._inputs["file"], settings)
-            except OSError as error:
-                vtkOutputWindow.GetInstance().DisplayErrorText(f"thinwall: {error}\n")
-            for warning in self._run.warnings if self._run else []:
-                vtkOutputWindow.GetInstance().DisplayWarningText(f"{warning}\n")
+        if self._inputs["file"] and self._inputs != self._inputs_of_run:
+            self._inputs_of_run = dict(self._inputs)
+            self._solve()
         return self._run
 
+    def _solve(self) -> None:
+        """Run the present inputs, and pass the error or the warnings on to ParaView."""
+        self._run = None
+        lines = [line.strip() for line in self._inputs["overrides"].splitlines()]
+        settings = [f"--set={line}" for line in lines if line]
+        try:
+            self._run = _Run(self._inputs["file"], settings)
+        except OSError as error:
+            _show_error(str(error))
+            return
+        for warning in self._run.warnings:
+            vtkOutputWindow.GetInstance().DisplayWarningText(f"{warning}\n")
+
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+        """Tell the pipeline which times there are: the numbers of the modes or steps."""
         information = outputs.GetInformationObject(0)
         information.Remove(Pipeline.TIME_STEPS())
         information.Remove(Pipeline.TIME_RANGE())
@@ -144,19 +185,25 @@ class ThinwallReader(VTKPythonAlgorithmBase):
         return 1
 
     def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
-        information, output = outputs.GetInformationObject(0), vtkUnstructuredGrid.GetData(outputs)
-        if not (run := self._current()):
+        """Give the pipeline the grid of the chosen case, or of the mode or step nearest to its time."""
+        output = vtkUnstructuredGrid.GetData(outputs)
+        run = self._current_run()
+        if not run:
             output.Initialize()  # never leave another model's results on the screen
         elif run.series:
-            time = information.Get(Pipeline.UPDATE_TIME_STEP()) if information.Has(Pipeline.UPDATE_TIME_STEP()) else 1
+            time = _requested_time(outputs.GetInformationObject(0))
             number = min(max(round(time), 1), len(run.names))
             output.ShallowCopy(run.grid(number - 1))
             output.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), number)
         elif self._case and self._case not in run.names:
             output.Initialize()
-            vtkOutputWindow.GetInstance().DisplayErrorText(
-                f'thinwall: there is no case "{self._case}". Choose one of {", ".join(run.names)}.\n'
-            )
+            _show_error(f'there is no case "{self._case}". Choose one of {", ".join(run.names)}.')
         else:
-            output.ShallowCopy(run.grid(run.names.index(self._case) if self._case else 0))
+            index = run.names.index(self._case) if self._case else 0
+            output.ShallowCopy(run.grid(index))
         return 1
+
+
+def _requested_time(information: Any) -> float:
+    key = Pipeline.UPDATE_TIME_STEP()
+    return information.Get(key) if information.Has(key) else 1
