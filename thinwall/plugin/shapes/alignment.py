@@ -7,8 +7,8 @@ import numpy as np
 from thinwall.arrays import Floats
 from thinwall.model.errors import InputError
 from thinwall.model.extrusion.shape import Path
-from thinwall.model.record import Positive
-from thinwall.plugin.shapes.arguments import Point, checked
+from thinwall.model.record import Positive, Vector
+from thinwall.plugin.shapes.arguments import checked
 
 _ROUND_OFF = 1e-9  # of the length: how far a station may lie beyond an end
 
@@ -25,7 +25,7 @@ class Alignment:
     length: float
 
     @checked
-    def __init__(self, start: Point = (0, 0, 0), heading: float = 0.0) -> None:
+    def __init__(self, start: Vector = (0, 0, 0), heading: float = 0.0) -> None:
         forward = np.array([np.cos(heading), np.sin(heading), 0])
         up = np.array([0.0, 0, 1])
         right = np.cross(forward, up)  # a path's x

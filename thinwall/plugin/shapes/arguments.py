@@ -1,25 +1,15 @@
 """The types of the shapes' arguments, and a decorator that checks them as records check their keys."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Annotated, ParamSpec, TypeAlias, TypeVar
+from typing import Annotated, ParamSpec, TypeVar
 
-from thinwall.arrays import Floats
 from thinwall.model.errors import about
-from thinwall.model.record import Items, Positive, between, convert
-
-# `convert` takes an array for a sequence, but a type checker must be told so.
-if TYPE_CHECKING:
-    Numbers: TypeAlias = Sequence[float] | Floats
-    Lengths: TypeAlias = Sequence[Positive] | Floats
-else:
-    Numbers = Sequence[float]
-    Lengths = Sequence[Positive]
+from thinwall.model.record import Items, ListOf, between, convert
 
 Count = Annotated[int, between(1, 1000)]
-Point = Annotated[Numbers, Items(3)]  # x, y and z
-SectionPoint = Annotated[Numbers, Items(2)]  # in a cross-section: the offset to the left, and the height z
+SectionPoint = Annotated[ListOf[float], Items(2)]  # in a cross-section: the offset to the left, and the height z
 
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")

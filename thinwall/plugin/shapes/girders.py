@@ -9,13 +9,15 @@ import numpy as np
 
 from thinwall.arrays import Floats
 from thinwall.model.errors import InputError, about
-from thinwall.model.record import NonNegative, Positive
+from thinwall.model.record import ListOf, NonNegative, Positive
 from thinwall.plugin.shapes.alignment import Alignment
-from thinwall.plugin.shapes.arguments import Numbers, SectionPoint, checked
+from thinwall.plugin.shapes.arguments import SectionPoint, checked
 from thinwall.plugin.shapes.cross_section import CrossSection
 from thinwall.plugin.shapes.girder_sketch import CENTRE_LINE, GirderSketch
 from thinwall.plugin.shapes.outline import Outline
 from thinwall.plugin.shapes.sketch import Entities
+
+Stations = ListOf[float]  # distances along the alignment
 
 _CELLS_IN_DEPTH = 3  # by default
 _WIDEST_ARC = 1.0  # radians in one surface; Gmsh's arcs must be under half a turn
@@ -27,13 +29,13 @@ def add_girder(
     alignment: Alignment,
     section: CrossSection,
     *,
-    supports: Numbers = (),
+    supports: Stations = (),
     bearing_length: NonNegative = 0,
-    diaphragms: Numbers = (),
-    cross_frames: Numbers = (),
+    diaphragms: Stations = (),
+    cross_frames: Stations = (),
     bracing: Literal["X", "K"] = "X",
-    web_stiffeners: Numbers = (),
-    splices: Numbers = (),
+    web_stiffeners: Stations = (),
+    splices: Stations = (),
     size: Positive | None = None,
     prefix: str = "",
 ) -> Entities:
@@ -85,20 +87,20 @@ def add_girder(
 class _Layout:
     """What stands where along a girder: the arguments of `add_girder` of the same names."""
 
-    supports: Numbers
+    supports: Stations
     bearing_length: float
-    diaphragms: Numbers
-    cross_frames: Numbers
+    diaphragms: Stations
+    cross_frames: Stations
     bracing: str
-    web_stiffeners: Numbers
-    splices: Numbers
+    web_stiffeners: Stations
+    splices: Stations
 
     def bearing_ends(self, support: float, alignment: Alignment) -> Floats:
         """The two stations between which the bearings of a support lie. They stop at the girder's ends."""
         ends = support + self.bearing_length * np.array([-0.5, 0.5])
         return np.clip(ends, 0, alignment.length)
 
-    def stations_by_argument(self, alignment: Alignment) -> Mapping[str, Numbers]:
+    def stations_by_argument(self, alignment: Alignment) -> Mapping[str, Stations]:
         """The stations at which the girder must be cut, under the argument to name if one is wrong."""
         bearing_ends = [end for support in sorted(self.supports) for end in self.bearing_ends(support, alignment)]
         return {

@@ -7,8 +7,8 @@ from typing import Annotated
 import numpy as np
 
 from thinwall.model.errors import InputError
-from thinwall.model.record import Items, Positive, Range
-from thinwall.plugin.shapes.arguments import Count, Lengths, checked
+from thinwall.model.record import Items, ListOf, Positive, Range
+from thinwall.plugin.shapes.arguments import Count, checked
 from thinwall.plugin.shapes.sketch import CURVE, SURFACE, Entities, Sketch
 
 Counts = Annotated[Sequence[Count], Items(2)]
@@ -18,7 +18,7 @@ ArcAngle = Annotated[float, Range("in radians, above 0 and up to 3", above=0, mo
 
 @checked
 def add_skew_deck(
-    spans: Lengths, width: Positive, *, skew: Skew = 0.0, panels: Counts = (2, 2), prefix: str = ""
+    spans: ListOf[Positive], width: Positive, *, skew: Skew = 0.0, panels: Counts = (2, 2), prefix: str = ""
 ) -> Entities:
     """Add a flat deck to the current Gmsh model. It lies in the plane z = 0, and runs along x from the origin.
 

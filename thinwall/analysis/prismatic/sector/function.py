@@ -1,16 +1,13 @@
 """`thinwall.sector_buckling`: the sector plate's equation as a plain function, with no model or mesh."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from thinwall.analysis.modes.resolution import ModeCount
 from thinwall.analysis.prismatic.sector.plate import Edge, SectorPlate, Side
 from thinwall.analysis.prismatic.sector.search import SectorMode, lowest_modes
-from thinwall.arrays import Floats
 from thinwall.model.errors import InputError, about
 from thinwall.model.materials import Poisson
-from thinwall.model.record import Positive, convert
+from thinwall.model.record import ListOf, Positive, convert
 
 _DEFAULT_POISSON_RATIO = 0.3
 
@@ -23,7 +20,7 @@ def sector_buckling(
     tension: Side,
     inner: Edge = "simple",
     outer: Edge = "simple",
-    D: float | Sequence[float] | Floats = 1.0,
+    D: float | ListOf[float] = 1.0,
     nu: float | None = None,
     modes: int = 1,
 ) -> list[SectorMode]:
@@ -70,7 +67,7 @@ def sector_buckling(
     return lowest_modes(plate, count)
 
 
-def _rigidities(D: float | Sequence[float] | Floats, nu: float | None) -> tuple[float, ...]:
+def _rigidities(D: float | ListOf[float], nu: float | None) -> tuple[float, ...]:
     """D11, D22, D12 and D66, from either form of the argument `D`."""
     if isinstance(D, tuple | list) or np.ndim(D):
         if np.shape(D) != (4,) or nu is not None:
