@@ -3,7 +3,7 @@
 The indices i and j count derivatives by z, as in `SectionMatrices`.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,7 @@ _MOST_EXTRA_POINTS = 30
 _ROUND_UP = 0.7
 
 
-@dataclass(frozen=True)
-class RuleAcross:
+class RuleAcross(NamedTuple):
     """Gauss points across all strips, strip by strip and equally many on each."""
 
     strip: Ints

@@ -1,8 +1,8 @@
 """One extrusion of finite strips, as a part."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,8 +50,7 @@ from thinwall.model.mesh import Mesh
 _AT_END_DIGITS = 9  # of a station, as a share of the length
 
 
-@dataclass(frozen=True)
-class _Zones:
+class _Zones(NamedTuple):
     """The stretches of an extrusion within which no wall changes its section."""
 
     ends: Floats  # (zones + 1,): stations

@@ -94,8 +94,7 @@ class _Face(NamedTuple):
         return _Face(self.layer, 1 - self.end)
 
 
-@dataclass(frozen=True)
-class _Layers:
+class _Layers(NamedTuple):
     """A body's layers, in no order. All cells of a layer agree on which of its ends is 0."""
 
     cells: Ints  # the body's mesh cells

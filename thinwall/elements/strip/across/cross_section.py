@@ -7,7 +7,7 @@ u is along the extrusion, v across a strip and w along its normal. The DOFs are 
   and of w. Every strip has room for the bubbles of the highest order in the cross-section.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ _LENGTHWISE, _IN_PLANE, _OUT_OF_PLANE, _ROTATION = range(4)
 DOFS_PER_LINE = 4
 
 
-@dataclass(frozen=True)
-class Shapes:
+class Shapes(NamedTuple):
     """The displacements at points across strips, each as (derivative across from 0 to 2, points, strip DOFs)."""
 
     u: Floats

@@ -3,7 +3,7 @@
 A *level* is the number of a cross-section of nodes, from 0 at the start. Layer n lies between the levels n and n + 1.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,7 @@ from thinwall.model.extrusion import Extrusion
 from thinwall.model.mesh import Mesh
 
 
-@dataclass(frozen=True)
-class Sides:
+class Sides(NamedTuple):
     """Some distinct sides of an extrusion's cells."""
 
     levels: Ints  # of each side that runs across
