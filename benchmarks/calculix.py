@@ -84,7 +84,7 @@ def _by_number(text: str, first: int, count: int) -> Floats:
 
 def _gauss_samples(cells: PlainCells, stresses: Floats, rows: Ints) -> Samples:
     """From the 2 × 2 × 2 points of the expanded S8R, numbered along ξ, then η, then upwards."""
-    if cells.triangle[rows].any():
+    if cells.is_triangle[rows].any():
         raise RunFailed("the CalculiX driver recovers stresses in quadrilaterals only")
     along = gauss(2)[0]
     shape = cells.geometry(CellPoints.at(rows[:, None], np.tile(along, 2), np.repeat(along, 2)))

@@ -20,7 +20,7 @@ from typing import Any
 import thinwall as tw
 from thinwall.analysis.accuracy import ANALYSES
 from thinwall.analysis.accuracy.passes import Passes
-from thinwall.analysis.accuracy.values import judged, leaves
+from thinwall.analysis.accuracy.values import judged_values, leaves
 from thinwall.analysis.outcome import method
 from thinwall.plugin.api import prepare
 
@@ -67,9 +67,12 @@ def against_references(document: dict[str, Any], expected: dict[str, Any], misse
 
 def against_finer(model: tw.Model, document: dict[str, Any], misses: list[str]) -> Counter[str]:
     passes, last = Passes(model, prepare(model), lambda: None), len(document["accuracy"]["unknowns"]) - 1
-    if any(passes.fixed):  # two more passes would have sixteen times the cells
+    if any(passes.is_fixed_order):  # two more passes would have sixteen times the cells
         return Counter()
-    finer, values = judged(method(model.analysis.type).run(passes.context(last + 2)).tables), judged(document)
+    finer, values = (
+        judged_values(method(model.analysis.type).run(passes.context(last + 2)).tables),
+        judged_values(document),
+    )
     counts = Counter[str]()
     for path, estimate in leaves(document["accuracy"]["errors"]):
         # Values that are exactly zero would flatter the count.

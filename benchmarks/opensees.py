@@ -37,7 +37,7 @@ class OpenSees:
         self._folder, self._shells = folder, shell_model(context, corners_only=True)
         self._recovery = Recovery(self._shells, rings=2)
         held = [spring.node for spring in self._shells.springs]
-        self._reported = np.union1d(self._shells.cells.moving[self._recovery.rows, :4], held).astype(int)
+        self._reported = np.union1d(self._shells.cells.moving_nodes[self._recovery.rows, :4], held).astype(int)
         (folder / "job.json").write_text(json.dumps(_job(self._shells) | {"reported": (self._reported + 1).tolist()}))
 
     def run(self, threads: int) -> Run:
@@ -75,7 +75,7 @@ def _job(shells: ShellModel) -> dict[str, Any]:
             for row, section in enumerate(cells.section_of.tolist())
         ],
         "springs": [
-            [number, ground[s.node], s.node + 1, 4 if s.turning else 1, s.stiffness, _axes_along(s.direction)]
+            [number, ground[s.node], s.node + 1, 4 if s.rotational else 1, s.stiffness, _axes_along(s.direction)]
             for number, s in enumerate(shells.springs, len(cells.cells) + 1)
         ],
         "masses": list(zip(numbers, shells.masses().tolist())) if modal else [],
@@ -98,7 +98,7 @@ def _axes_along(direction: Floats) -> list[float]:
 
 def _centre_samples(cells: PlainCells, moved: Floats, rows: Ints) -> Samples:
     """At a linear cell's centre, where the slopes of its displacements and rotations are second-order accurate."""
-    nodes = cells.moving[rows, :4]
+    nodes = cells.moving_nodes[rows, :4]
     slopes = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]) / 2
     corners = cells.mesh.points[nodes]
     tangents = slopes @ corners
@@ -115,5 +115,5 @@ def _centre_samples(cells: PlainCells, moved: Floats, rows: Ints) -> Samples:
     # A point at the height z above the mid-surface moves by z θ × n.
     N = tensor(moved[nodes, :3], [section.membrane() for section in cells.sections])
     M = tensor(np.cross(moved[nodes, 3:], normals[:, None]), [section.bending() for section in cells.sections])
-    centres = np.where(cells.triangle[rows, None], corners[:, :3].mean(axis=1), corners.mean(axis=1))
+    centres = np.where(cells.is_triangle[rows, None], corners[:, :3].mean(axis=1), corners.mean(axis=1))
     return Samples(centres, normals, N, M)

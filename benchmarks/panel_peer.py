@@ -40,7 +40,7 @@ class SolidPanel:
         self._panel = panel = Panel(context, context.cells_of("cylinder-panel").cells[2])
         (pressure,), analysis = model.loads, model.analysis
         assert isinstance(pressure, SurfaceLoad) and pressure.force and pressure.frame and not pressure.within
-        assert isinstance(analysis, Nonlinear) and analysis.control and panel.restraints.navier and layers % 2 == 0
+        assert isinstance(analysis, Nonlinear) and analysis.control and panel.restraints.is_navier and layers % 2 == 0
         self._folder, self._deflections = folder, np.abs(analysis.control.values)
         self._total = abs(pressure.force[0]) * panel.surface.size.prod()
         self._number = np.arange(1, 1 + (2 * cells + 1) ** 2 * (2 * layers + 1)).reshape(

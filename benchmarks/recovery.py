@@ -48,11 +48,14 @@ class Recovery:
         return {"probes": probes, "reactions": reactions}
 
     def _probe(self, probe: Probe, moved: Floats, samples: Callable[[Ints], Samples]) -> dict[str, float]:
-        cells, places = self.shells.cells, self.shells.probes[probe.name].places
+        cells, places = self.shells.cells, self.shells.probes[probe.name].cell_points
         shape = cells.geometry(places)
         normal = shape.axes[0, 2] * np.sign(shape.axes[0, 2] @ (probe.normal or shape.axes[0, 2]))
         values = dict(
-            zip(("ux", "uy", "uz"), cells.weights(places)[0] @ moved[cells.moving[places.local_cells[0]], :3])
+            zip(
+                ("ux", "uy", "uz"),
+                cells.shape_functions(places)[0] @ moved[cells.moving_nodes[places.local_cells[0]], :3],
+            )
         )
         if probe.axis is None:  # then direction 1 may be a sweep's, of which shells know nothing
             return values
@@ -82,7 +85,7 @@ def _smooth_links(cells: PlainCells) -> tuple[Ints, Ints]:
 
 def _patch(cells: PlainCells, links: Sequence[Ints], row: int, rings: int) -> Ints:
     """The cells within some rings of one cell, on its own smooth sheet."""
-    patch, corners = np.array([row]), cells.moving[:, :4]
+    patch, corners = np.array([row]), cells.moving_nodes[:, :4]
     for _ in range(rings):
         touching = corners[patch]
         for _ in range(2):  # the cell across a corner is two sides away

@@ -12,6 +12,10 @@ Ints: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[Any]
 Sparse: TypeAlias = Any  # a SciPy sparse array; SciPy ships no types
 
+# The two halves of an axis of six components: of a motion ux..rz, and of a load fx..mz.
+TRANSLATION, ROTATION = slice(0, 3), slice(3, 6)
+FORCE, MOMENT = slice(0, 3), slice(3, 6)
+
 TINY = 1e-300  # a floor for divisors that may be zero
 _SHOWN_AS_ZERO = 1e-9  # of a vector's largest component
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from thinwall.linalg.rotations import (
-    change_of_spin,
+    inverse_tangent_operator,
     nearest_rotation_vector,
     rotation_matrix,
     rotation_vector,
-    spin_of_change,
+    tangent_operator,
 )
 
 
@@ -18,8 +18,8 @@ def test_rotations(angle):
     matrix = rotation_matrix(vector)
     assert rotation_vector(matrix) == pytest.approx(vector, rel=1e-12, abs=1e-30)
     spin = rotation_vector(rotation_matrix(vector + change) @ rotation_matrix(vector - change).T) / 2
-    assert spin_of_change(vector) @ change == pytest.approx(spin, abs=1e-15)
-    assert change_of_spin(vector) @ spin_of_change(vector) == pytest.approx(np.eye(3), abs=1e-12)
+    assert tangent_operator(vector) @ change == pytest.approx(spin, abs=1e-15)
+    assert inverse_tangent_operator(vector) @ tangent_operator(vector) == pytest.approx(np.eye(3), abs=1e-12)
     wound = (angle + 4 * np.pi) * np.array([2, -1, 2]) / 3
     assert nearest_rotation_vector(matrix, 1.01 * wound) == pytest.approx(wound)
 

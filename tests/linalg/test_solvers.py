@@ -38,7 +38,7 @@ def test_inertia_counts_the_eigenvalues_below_a_shift():
     eigenvalues = np.linalg.eigvalsh(matrix.toarray())
     shifted = matrix - sparse.eye_array(len(positions)) * (eigenvalues[36] + eigenvalues[37]) / 2
     factor, right = factorise(shifted, positions, definite=False), np.ones((len(positions), 1))
-    assert factor.negatives == 37
+    assert factor.negative_eigenvalues == 37
     assert shifted @ factor.solve(right) == pytest.approx(right, abs=1e-7)
     with pytest.raises(Indefinite):
         factorise(shifted, positions)

@@ -11,7 +11,7 @@ import thinwall as tw
 from tests.properties.effort import EFFORT, examples
 from tests.properties.specimens import MESH, TEXTS, WRONG, is_sound, keys, spoilt
 from thinwall.io.model.key_lines import line_of
-from thinwall.plugin.cli import overrides
+from thinwall.plugin.options import overrides
 
 # Each kind of table is spoilt in one specimen; "shell" takes all those of a static analysis.
 TABLES = dict.fromkeys(["strip", "large-quad", "cylinder-panel", "bar", "box-beam"], {"sections"})

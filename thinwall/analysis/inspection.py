@@ -9,19 +9,20 @@ from thinwall.analysis.post.probes import locate_probes
 from thinwall.arrays import Floats, Ints, grouped, show
 from thinwall.assembly.constraints.free_motions import FreeMotions
 from thinwall.assembly.constraints.supports import support_equations
-from thinwall.assembly.joins.box_ends import section_joins
+from thinwall.assembly.joins.box_ends import box_end_joins
 from thinwall.assembly.joins.hanging import hanging_contacts
-from thinwall.assembly.joins.sides import join_parts
-from thinwall.assembly.loads import LoadCases, assemble_loads, weight
+from thinwall.assembly.joins.kinds import join_parts
+from thinwall.assembly.loads import LoadCases, assemble_loads, weight_load
+from thinwall.assembly.located import Sides
 from thinwall.assembly.quadrature import cell_rule, side_pieces, side_rule
-from thinwall.assembly.structure import Sides, Structure
+from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import centroid_offsets
 from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError, about
 
 
 @dataclass(frozen=True)
-class Body:
+class GroupOfCells:
     """The cells of one group of a section."""
 
     group: str
@@ -37,7 +38,7 @@ class Inspection:
     """All that `thinwall check` lists and draws."""
 
     structure: Structure
-    bodies: list[Body]
+    bodies: list[GroupOfCells]
     joins: list[str]  # a line for each
     free_edges: dict[str, tuple[Sides, float]]  # by group: the sides, and their length
     loads: LoadCases
@@ -88,7 +89,7 @@ def _look_up_groups(structure: Structure) -> None:
             structure.mesh.select(names, [1] if key == "path" else structure_dims)
 
 
-def _bodies(structure: Structure) -> list[Body]:
+def _bodies(structure: Structure) -> list[GroupOfCells]:
     """Each section's groups. A cell that is in several groups of its section counts with the first."""
     sizes = _cell_sizes(structure)
     bodies = []
@@ -105,7 +106,7 @@ def _bodies(structure: Structure) -> list[Body]:
                 mass = size * section.mass()
             except InputError:
                 mass = None
-            bodies.append(Body(str(group), section.element, section.dim, cells, size, mass))
+            bodies.append(GroupOfCells(str(group), section.element, section.dim, cells, size, mass))
     return bodies
 
 
@@ -123,14 +124,14 @@ def _centre_of_mass(structure: Structure) -> Floats | None:
     mass = 0.0
     first_moment = np.zeros(3)
     for part in structure.parts:
-        load = weight(part, np.array([1.0, 0, 0]))
+        load = weight_load(part, np.array([1.0, 0, 0]))
         masses = load.forces[:, 0]
         mass += masses.sum()
         first_moment += masses @ (load.points + centroid_offsets(part, load.cell_points))
     return first_moment / mass if mass else None
 
 
-def _body_of(structure: Structure, bodies: list[Body], sides: Sides) -> Ints:
+def _body_of(structure: Structure, bodies: list[GroupOfCells], sides: Sides) -> Ints:
     """The index of each side's body."""
     body_of_cell = [np.zeros(len(cells), int) for cells in structure.mesh.cells]
     for index, body in enumerate(bodies):
@@ -142,7 +143,7 @@ def _body_of(structure: Structure, bodies: list[Body], sides: Sides) -> Ints:
     return body_of_side
 
 
-def _joins(structure: Structure, bodies: list[Body]) -> list[str]:
+def _joins(structure: Structure, bodies: list[GroupOfCells]) -> list[str]:
     """A line for each pair of bodies whose parts meet: along sides, only at nodes, or at a box beam's end."""
     follower, leader = _joined_sides(structure)
     side_counts = _count_sides(structure, bodies, follower, leader)
@@ -153,7 +154,7 @@ def _joins(structure: Structure, bodies: list[Body]) -> list[str]:
         for (following, leading), count in counts.items():
             plural = "s" if count > 1 else ""
             lines.append(f"{names[following]} to {names[leading]} {wording.format(count)}{plural}")
-    for _, _, (end_node, _) in section_joins(structure):
+    for _, _, (end_node, _) in box_end_joins(structure):
         lines.append(f"a box beam to the section of a plated girder at {show(structure.mesh.points[end_node])}")
     return lines
 
@@ -167,7 +168,9 @@ def _joined_sides(structure: Structure) -> tuple[Sides, Sides]:
     return Sides.joined([sides[follows], hanging.follower]), Sides.joined([leading[follows], hanging.leader])
 
 
-def _count_sides(structure: Structure, bodies: list[Body], follower: Sides, leader: Sides) -> Counter[tuple[int, int]]:
+def _count_sides(
+    structure: Structure, bodies: list[GroupOfCells], follower: Sides, leader: Sides
+) -> Counter[tuple[int, int]]:
     """For each following and leading body, the number of distinct sides along which they are joined."""
     following = _body_of(structure, bodies, follower)
     leading = _body_of(structure, bodies, leader)
@@ -175,7 +178,7 @@ def _count_sides(structure: Structure, bodies: list[Body], follower: Sides, lead
     return Counter((first, second) for first, second, _ in distinct.tolist())
 
 
-def _count_lone_nodes(structure: Structure, bodies: list[Body], follower: Sides) -> Counter[tuple[int, int]]:
+def _count_lone_nodes(structure: Structure, bodies: list[GroupOfCells], follower: Sides) -> Counter[tuple[int, int]]:
     """For each following and leading body, the number of shared nodes that are no ends of the joined sides."""
     sides = structure.sides
     part_of_end = np.repeat(sides.part, 2)
@@ -194,7 +197,7 @@ def _count_lone_nodes(structure: Structure, bodies: list[Body], follower: Sides)
     return counts
 
 
-def _free_edges(structure: Structure, bodies: list[Body]) -> dict[str, tuple[Sides, float]]:
+def _free_edges(structure: Structure, bodies: list[GroupOfCells]) -> dict[str, tuple[Sides, float]]:
     """Sides of plates with no neighbour and no support. An unexpected one is a crack in the mesh."""
     mesh, sides = structure.mesh, structure.sides
     hanging, _ = hanging_contacts(structure)

@@ -11,8 +11,9 @@ from thinwall.analysis.post.probes import ProbePoints, locate_probes, probe_tabl
 from thinwall.arrays import Floats
 from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.loads import LoadCases, assemble_loads
+from thinwall.assembly.solving.reactions import reactions
 from thinwall.assembly.structure import Structure
-from thinwall.assembly.system import System, reactions
+from thinwall.assembly.system import System
 from thinwall.elements.protocol.family import Context
 from thinwall.model.analysis import Static
 from thinwall.model.errors import InputError
@@ -105,7 +106,7 @@ def run(context: Context) -> Outcome:
     system = System(structure)
     cuts = prepare_cuts(system)
     statics = solve_statics(system)
-    system.free.note()
+    system.free_motions.note()
     tables = {"cases": case_tables(statics, probe_points, cuts)}
     return Outcome(statics.solution, statics.names, tables, system.method, details={"design": bool(cuts)})
 

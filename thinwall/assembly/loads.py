@@ -11,11 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, unit
+from thinwall.arrays import FORCE, MOMENT, Floats, Ints, unit
 from thinwall.assembly.curves import curve_rules
 from thinwall.assembly.located import LocatedPoints
 from thinwall.assembly.quadrature import cell_rule
-from thinwall.assembly.slices import FORCE, MOMENT
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import centroid_offsets, free_strain_load_of
 from thinwall.elements.protocol.family import AppliedLoad
@@ -112,7 +111,7 @@ def _forces(structure: Structure, applied: AppliedLoad, located: LocatedPoints) 
 
 def _weights(structure: Structure, applied: AppliedLoad[Weight]) -> Iterator[tuple[int, PartLoad]]:
     for part_index, part in enumerate(structure.parts):
-        yield part_index, weight(part, np.array(applied.effect.acceleration))
+        yield part_index, weight_load(part, np.array(applied.effect.acceleration))
 
 
 def _point_forces(
@@ -167,7 +166,7 @@ def _free_strains(structure: Structure, applied: AppliedLoad[FreeStrain]) -> Ite
 # Distributed loads on one part. A cut integrates them again, on subcells that end at its plane.
 
 
-def weight(part: Part, acceleration: Floats, subcells: Subcells | None = None) -> PartLoad:
+def weight_load(part: Part, acceleration: Floats, subcells: Subcells | None = None) -> PartLoad:
     """A part's mass times an acceleration (3,). Where its centroid lies off the mesh, that gives moments too."""
     all_cells = np.arange(len(part.cells))
     masses = _section_values(part, lambda section: section.mass(), all_cells)
@@ -181,7 +180,7 @@ def weight(part: Part, acceleration: Floats, subcells: Subcells | None = None) -
     forces[:, MOMENT] = np.cross(centroid_offsets(part, rule.cell_points), forces[:, FORCE])
     points = rule.geometry.points
     segments = part.mesh.points[part.mesh.corners(1)[part.cells]] if part.dim == 1 else None
-    again = partial(weight, part, acceleration)
+    again = partial(weight_load, part, acceleration)
     return PartLoad(part.dim, rule.cell_points, points, forces, intensity, all_cells, segments, on_subcells=again)
 
 
@@ -219,7 +218,7 @@ def _locate_load_points(structure: Structure) -> list[LocatedPoints]:
     if len(missing):
         culprit = loads[np.searchsorted(stops, missing[0], "right")]
         with about(*culprit.key):
-            raise structure.stray(points[missing[0]], None)
+            raise structure.off_structure_error(points[missing[0]], None)
     return [located[stop - len(applied.points) : stop] for applied, stop in zip(loads, stops)]
 
 

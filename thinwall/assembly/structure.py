@@ -204,10 +204,10 @@ class Structure:
         located = self.find(points, within)
         missing = np.setdiff1d(np.arange(len(points)), located.point)
         if len(missing):
-            raise self.stray(points[missing[0]], within)
+            raise self.off_structure_error(points[missing[0]], within)
         return located
 
-    def stray(self, point: Floats, within: Selection | None) -> InputError:
+    def off_structure_error(self, point: Floats, within: Selection | None) -> InputError:
         """The error for a point that is off the structure, or off the selection that it should be `within`."""
         cells = within or Selection(tuple(np.flatnonzero(part_of >= 0) for part_of in self.part_of))
         node_points = self.mesh.points[self.mesh.nodes(cells)]

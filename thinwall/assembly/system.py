@@ -9,7 +9,7 @@ from functools import cached_property
 
 from scipy import sparse
 
-from thinwall.arrays import Floats, Ints, Sparse
+from thinwall.arrays import Floats, Sparse
 from thinwall.assembly.constraints.equations import stacked, stacked_scales
 from thinwall.assembly.constraints.free_motions import FreeMotions
 from thinwall.assembly.constraints.supports import support_equations
@@ -21,13 +21,11 @@ from thinwall.assembly.solving.elimination import IndependentDofs
 from thinwall.assembly.solving.extended_dofs import ConstraintRows, extend_dofs
 from thinwall.assembly.solving.factorisation import Factoriser
 from thinwall.assembly.solving.imposed import imposes_motion, refuse_conflicts, support_targets
-from thinwall.assembly.solving.reactions import SupportForces, reactions, rigid_support_forces, warn_if_unbalanced
+from thinwall.assembly.solving.reactions import SupportForces, rigid_support_forces, warn_if_unbalanced
 from thinwall.assembly.solving.springs import Springs
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import UnsymmetricStiffness
 from thinwall.linalg.solvers import Factor
-
-__all__ = ["System", "reactions"]
 
 
 class System:
@@ -37,7 +35,7 @@ class System:
         self.structure = structure
         self.rigid_supports, self.spring_supports = support_equations(structure)
         self.joins = join_parts(structure)
-        self.free = FreeMotions(structure, [*self.rigid_supports, *self.spring_supports], self.joins.links)
+        self.free_motions = FreeMotions(structure, [*self.rigid_supports, *self.spring_supports], self.joins.links)
         self.symmetric = not any(isinstance(part, UnsymmetricStiffness) for part in structure.parts)
         self.parts_stiffness = _parts_stiffness(structure, self.joins)
 
@@ -52,7 +50,7 @@ class System:
             rows,
             rigid_scales=stacked_scales(self.rigid_supports),
             joins=self.joins.constraints,
-            free=self.free,
+            free=self.free_motions,
             stiffness_diagonal=self.parts_stiffness.diagonal(),
         )
         self.springs = Springs(self.spring_supports, rows.springs)
@@ -86,7 +84,7 @@ class System:
 
         `support_motions` (the rigid supports' stacked rows, cases) are imposed on top of the model's own.
         """
-        self.free.refuse_driven(loads)
+        self.free_motions.refuse_driven(loads)
         initial_extensions = self.springs.initial_extensions(loads)
         dof_values, forces = self._respond(loads.vectors, self._offsets(loads, support_motions), initial_extensions)
 
@@ -94,7 +92,7 @@ class System:
         in_springs = self.springs.support_forces(self.springs.extensions(dof_values) + initial_extensions)
         support_forces = [*in_rigid_supports, *in_springs]
         warn_if_unbalanced(self.structure, loads, support_forces)
-        return self.free.remove(dof_values[: self.structure.dof_count], loads), support_forces
+        return self.free_motions.remove(dof_values[: self.structure.dof_count], loads), support_forces
 
     def displaced(self, forces: Floats, targets: Floats, initial_extensions: Floats) -> Floats:
         """The DOF values (DOFs, columns) for bare right-hand sides f, g and e₀.
@@ -146,34 +144,6 @@ class System:
         if not self.spring_supports:
             return in_parts
         return in_parts + self.springs.internal_forces(self.springs.extensions(dof_values))
-
-    # Short ways to the components
-
-    @property
-    def independent(self) -> Ints:
-        """The numbers of the independent DOFs."""
-        return self.independent_dofs.numbers
-
-    @property
-    def basis(self) -> Sparse:
-        """T (extended DOFs, independent DOFs)."""
-        return self.independent_dofs.basis
-
-    def reduce(self, matrix: Sparse) -> Sparse:
-        """Tᵀ A T."""
-        return self.independent_dofs.reduce(matrix)
-
-    def restrict(self, forces: Floats) -> Floats:
-        """Tᵀ f."""
-        return self.independent_dofs.restrict(forces)
-
-    def expand(self, independent_values: Floats) -> Floats:
-        """T v."""
-        return self.independent_dofs.expand(independent_values)
-
-    def factorise(self, reduced: Sparse, definite: bool = True) -> Factor:
-        """Factorise any matrix on the independent DOFs, with no check of its conditioning."""
-        return self.factoriser.factorise(reduced, definite)
 
 
 def _parts_stiffness(structure: Structure, joins: Joins) -> Sparse:

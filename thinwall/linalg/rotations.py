@@ -71,7 +71,7 @@ def nearest_rotation_vector(matrices: Floats, guess: Floats) -> Floats:
     return shortest + 2 * np.pi * whole_turns[..., None] * axis
 
 
-def spin_of_change(vectors: Floats) -> Floats:
+def tangent_operator(vectors: Floats) -> Floats:
     """The tangent operator T(θ): a change dθ of the rotation vector is the spin T dθ.
 
     T = I + S (1 − cos a) / a² + S² (a − sin a) / a³.
@@ -85,7 +85,7 @@ def spin_of_change(vectors: Floats) -> Floats:
     return np.eye(3) + _versine_ratio(angle) * S + coefficient * (S @ S)
 
 
-def change_of_spin(vectors: Floats) -> Floats:
+def inverse_tangent_operator(vectors: Floats) -> Floats:
     """The inverse of T(θ), for angles below 2π: I − S / 2 + S² (1 − (a/2) cot(a/2)) / a²."""
     angle = length(vectors)[..., None, None]
     S = skew(vectors)

@@ -110,7 +110,7 @@ class Schur:
         condensed = matrix[~blocked][:, ~blocked] + self._E.T @ sparse.csr_array(self._S) @ self._E
         self._rest = factorise(condensed, ~blocked)
         # By Haynsworth's formula. The first two terms count the negative eigenvalues of A where G x = 0.
-        self.negatives = self._blocks.negatives - negatives_of_S + self._rest.negatives
+        self.negative_eigenvalues = self._blocks.negative_eigenvalues - negatives_of_S + self._rest.negative_eigenvalues
         self.method = f"{self._blocks.method}, with a Schur complement of order {len(self._S)}"
 
     def solve(self, right: Floats) -> Floats:

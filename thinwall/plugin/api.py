@@ -10,12 +10,12 @@ from typing import Any
 from thinwall.analysis.outcome import Outcome, method
 from thinwall.assembly.context import build_context
 from thinwall.elements.protocol.family import Context
-from thinwall.io.meshes.from_meshio import from_meshio
 from thinwall.io.model.reader import blaming, read_model
 from thinwall.linalg.threads import threads
 from thinwall.model.errors import InputError, about
 from thinwall.model.mesh import Mesh
 from thinwall.model.model import Model
+from thinwall.plugin.notes import warnings_among
 from thinwall.plugin.results import Results
 
 
@@ -39,9 +39,9 @@ def solve(model: Model | str | os.PathLike[str], *, trust: bool = False, toleran
         source = _mesh_in_memory(model, trust, notes)
         meshed = time.perf_counter()
         with threads(many=False):
-            outcome = run(build_context(model, from_meshio(source, notes), notes))
+            outcome = run(build_context(model, _as_mesh(source, notes), notes))
     except InputError as error:
-        error.warnings = [note for note in dict.fromkeys(notes) if note.startswith("Warning")]
+        error.warnings = warnings_among(notes)
         raise
     seconds = {"mesh": meshed - start, "solve": time.perf_counter() - meshed, "write": 0.0}
     return Results(outcome, list(dict.fromkeys(notes)), seconds)
@@ -50,7 +50,7 @@ def solve(model: Model | str | os.PathLike[str], *, trust: bool = False, toleran
 def prepare(model: Model, *, trust: bool = False) -> Context:
     """The model on its mesh, with all groups looked up, and nothing solved."""
     notes: list[str] = []
-    return build_context(model, from_meshio(_mesh_in_memory(model, trust, notes), notes), notes)
+    return build_context(model, _as_mesh(_mesh_in_memory(model, trust, notes), notes), notes)
 
 
 def is_script(mesh: Any) -> bool:
@@ -60,7 +60,7 @@ def is_script(mesh: Any) -> bool:
 
 def _refining(model: Model, tolerance: float, trust: bool) -> Callable[[Context], Outcome]:
     """The model's analysis, run on ever finer elements until its results settle to the tolerance."""
-    from thinwall.analysis.accuracy import check_tolerance, settled
+    from thinwall.analysis.accuracy import check_tolerance, run_to_tolerance
 
     def second_order_mesh() -> Mesh | None:
         """The script meshed with mid-side nodes, which show where its true surface lies."""
@@ -69,11 +69,17 @@ def _refining(model: Model, tolerance: float, trust: bool) -> Callable[[Context]
         if is_script(model.mesh):
             with suppress(InputError):  # the cells are then cut along their chords, with a warning
                 second = read_mesh(Path(model.mesh), model.parameters, trust=trust, second_order=True, notes=[])
-                return from_meshio(second, [])
+                return _as_mesh(second, [])
         return None
 
     check_tolerance(tolerance, model)
-    return lambda context: settled(model, context, tolerance, second_order_mesh)
+    return lambda context: run_to_tolerance(model, context, tolerance, second_order_mesh)
+
+
+def _as_mesh(source: Any, notes: list[str]) -> Mesh:
+    from thinwall.io.meshes.from_meshio import from_meshio  # meshio is slow to import, and `load` does not need it
+
+    return from_meshio(source, notes)
 
 
 def _mesh_in_memory(model: Model, trust: bool, notes: list[str]) -> Any:

@@ -8,9 +8,7 @@ from collections.abc import Sequence
 import thinwall
 from thinwall.model.errors import InputError
 from thinwall.plugin.commands import add_commands
-from thinwall.plugin.options import ExitStatus, overrides
-
-__all__ = ["main", "overrides"]
+from thinwall.plugin.options import ExitStatus
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

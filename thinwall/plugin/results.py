@@ -172,7 +172,7 @@ class Results(Mapping[str, Case]):
 
             plot_signature(signature, title, folder / "signature.png")
         if details.get("design"):
-            from thinwall.io.results.diagrams import write_design
+            from thinwall.io.plots.diagrams import write_design
 
             write_design(self._outcome, folder)
 

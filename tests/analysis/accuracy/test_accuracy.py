@@ -11,7 +11,7 @@ from benchmarks.error_estimate import measure
 from tests.models import CASES, STEEL, MeshBuilder, rectangle
 from thinwall.analysis.accuracy import estimate, limits
 from thinwall.analysis.accuracy.passes import Passes
-from thinwall.analysis.accuracy.values import judged, leaves
+from thinwall.analysis.accuracy.values import judged_values, leaves
 from thinwall.plugin.api import prepare
 from thinwall.plugin.cli import main
 
@@ -170,8 +170,8 @@ def test_every_value_has_an_error_and_a_missed_tolerance_is_status_3(tmp_path, c
         == 3
     )
     document, printed = json.loads((tmp_path / "results.json").read_text()), capsys.readouterr()
-    assert dict(leaves(document["accuracy"]["errors"])).keys() == judged(document).keys()
-    assert {path[2] for path in judged(document)} == {"probes", "cuts", "reactions"}
+    assert dict(leaves(document["accuracy"]["errors"])).keys() == judged_values(document).keys()
+    assert {path[2] for path in judged_values(document)} == {"probes", "cuts", "reactions"}
     assert document["accuracy"]["unsettled"] and "was not reached" in printed.err and "*" in printed.out
 
 

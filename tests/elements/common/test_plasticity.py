@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from thinwall.elements.common.plasticity import History, VonMises, Wall
+from thinwall.elements.common.plasticity import History, LayeredPlate, VonMises
 from thinwall.model.errors import InputError
 from thinwall.model.materials import Material, von_mises
 
@@ -42,7 +42,7 @@ def test_unloading_is_elastic_and_reversed_yield_is_at_the_hardened_stress():
 @pytest.mark.parametrize("H", [0.0, 4e3])
 def test_the_walls_tangent_is_the_derivative_of_its_resultants(H):
     random = np.random.default_rng(1)
-    wall = Wall(VonMises(E, NU, FY, H), random.uniform(8, 12, (5, 4)))
+    wall = LayeredPlate(VonMises(E, NU, FY, H), random.uniform(8, 12, (5, 4)))
     scale = np.repeat([6e-4, 2e-4], 3)
     history = wall.step(scale * random.normal(size=(5, 4, 6)), wall.virgin(5, 4)).history
     before = history.plastic.copy()
@@ -56,7 +56,7 @@ def test_the_walls_tangent_is_the_derivative_of_its_resultants(H):
 
 
 def test_an_elastic_wall_has_the_plate_rigidities():
-    wall, Q = Wall(VonMises(E, NU, FY), 10.0), Material(E=E, nu=NU).plane_stress()
+    wall, Q = LayeredPlate(VonMises(E, NU, FY), 10.0), Material(E=E, nu=NU).plane_stress()
     strains = np.array([[1e-4, -2e-4, 1e-4, 2e-5, 1e-5, -3e-5]])
     step = wall.step(strains, wall.virgin(1))
     assert step.tangent[0] == pytest.approx(np.kron(np.diag([10, 1000 / 12]), Q))
@@ -69,7 +69,7 @@ def test_an_elastic_wall_has_the_plate_rigidities():
 @pytest.mark.parametrize(("layers", "error"), [(9, 0.025), (17, 0.007)])
 def test_equal_bending_both_ways_follows_the_rectangular_section(layers, error):
     """M = Mp (1 - (k_y / k)² / 3), as for a beam, with k_y = 2 fy (1 - nu) / (E h)."""
-    wall = Wall(VonMises(E, NU, FY), 10.0, layers)
+    wall = LayeredPlate(VonMises(E, NU, FY), 10.0, layers)
     ratios = np.geomspace(1, 1000, 200)
     strains = np.outer(ratios * 2 * FY * (1 - NU) / (E * 10), [0, 0, 0, 1, 1, 0])
     moments = wall.step(strains, wall.virgin(200)).resultants[:, 3] / (FY * 100 / 4)

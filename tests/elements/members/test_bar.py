@@ -77,6 +77,13 @@ def test_heating_part_of_a_held_bar():
     assert case.field("ux", [1, 0, 0]) == pytest.approx(0.75 * growth)
 
 
+def test_a_heated_bar_that_is_free_to_grow_has_no_force():
+    """Its end moves by α ΔT L."""
+    case = rod([tw.Temperature(groups=["a", "b"], change=10)], ["uy", "uz"])
+    assert case.field("ux", [4, 0, 0]) == pytest.approx(1.2e-4 * 4)
+    assert case.field("axial_force", [3, 0, 0]) == pytest.approx(0, abs=1e-6)
+
+
 def test_a_clamp_does_not_hold_a_bar_against_turning():
     with pytest.raises(tw.InputError, match="mechanism"):
         rod([tw.PointLoad(at=[4, 0, 0], force=[0, 0, 1])], ["uy"])

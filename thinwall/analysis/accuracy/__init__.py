@@ -13,6 +13,6 @@ Read the modules in this order:
     wording                     the notes, and the lines of the summary
 """
 
-from thinwall.analysis.accuracy.driver import ANALYSES, check_tolerance, settled
+from thinwall.analysis.accuracy.driver import ANALYSES, check_tolerance, run_to_tolerance
 
-__all__ = ["ANALYSES", "check_tolerance", "settled"]
+__all__ = ["ANALYSES", "check_tolerance", "run_to_tolerance"]

@@ -8,7 +8,7 @@ from thinwall.analysis.accuracy import limits, wording
 from thinwall.analysis.accuracy.passes import Passes, PassRecord
 from thinwall.analysis.accuracy.scales import Scales
 from thinwall.analysis.accuracy.singular import Singularities
-from thinwall.analysis.accuracy.values import judged
+from thinwall.analysis.accuracy.values import judged_values
 from thinwall.analysis.accuracy.verdict import PASSES_FOR_A_CHANGE, PASSES_FOR_A_RATE, Verdict, judge
 from thinwall.analysis.outcome import Outcome, method
 from thinwall.elements.protocol.family import Context
@@ -34,7 +34,7 @@ def check_tolerance(tolerance: float | None, model: Model) -> None:
         )
 
 
-def settled(model: Model, context: Context, tolerance: float, curved: Callable[[], Mesh | None]) -> Outcome:
+def run_to_tolerance(model: Model, context: Context, tolerance: float, curved: Callable[[], Mesh | None]) -> Outcome:
     """The outcome of the last pass, with the table "accuracy". That pass's notes go to `context`.
 
     `curved` gives the second-order twin of the mesh, if there is one.
@@ -60,7 +60,7 @@ def settled(model: Model, context: Context, tolerance: float, curved: Callable[[
             return outcome
         if not history:
             scales = Scales(outcome)
-        values = judged(outcome.tables)
+        values = judged_values(outcome.tables)
         history.append(PassRecord(values, outcome.solution.structure.dof_count, time.process_time() - start))
         if len(history) < PASSES_FOR_A_CHANGE:
             continue

@@ -39,7 +39,7 @@ class Passes:
         self.structure = Structure(replace(context, notes=[]))  # that of the first pass
         richer = Structure(replace(context, notes=[], refinement=1))
         # For each part, whether it is of a fixed order and needs smaller cells. A bar is exact as it is.
-        self.fixed = [
+        self.is_fixed_order = [
             not isinstance(part, PinJointed) and part.dof_count == richer_part.dof_count
             for part, richer_part in zip(self.structure.parts, richer.parts)
         ]
@@ -47,8 +47,8 @@ class Passes:
     def context(self, step: int) -> Context:
         """The context of one pass, with a list of notes of its own."""
         context = self._context
-        if step and any(self.fixed):
-            mesh = subdivided(self.structure, self.divisions(step), self.fixed, self._twin)
+        if step and any(self.is_fixed_order):
+            mesh = subdivided(self.structure, self.divisions(step), self.is_fixed_order, self._twin)
             # Braces that cross get new nodes in one place, and must stay apart.
             context = build_context(replace(self._model, join_coincident=False), mesh, [])
         return replace(context, notes=list(self._notes), refinement=step)
@@ -60,7 +60,7 @@ class Passes:
     @property
     def fixed_parts(self) -> list[Part]:
         """The parts of a fixed order."""
-        return [part for part, is_fixed in zip(self.structure.parts, self.fixed) if is_fixed]
+        return [part for part, is_fixed in zip(self.structure.parts, self.is_fixed_order) if is_fixed]
 
     @property
     def cuts_along_chords(self) -> bool:
@@ -73,7 +73,7 @@ class Passes:
     def least_growth(self) -> float:
         """The least factor by which the DOFs grow in one pass."""
         parts = self.structure.parts
-        factors = [2**part.dim if is_fixed else 1 for part, is_fixed in zip(parts, self.fixed)]
+        factors = [2**part.dim if is_fixed else 1 for part, is_fixed in zip(parts, self.is_fixed_order)]
         grown_count = sum(factor * part.dof_count for factor, part in zip(factors, parts))
         return grown_count / sum(part.dof_count for part in parts)
 
@@ -86,4 +86,4 @@ class Passes:
     @cached_property
     def _twin(self) -> Mesh | None:
         """The mesh with mid-side nodes on the true geometry, if that is needed and can be had."""
-        return self._curved() if any(self.fixed) and not self._is_second_order else None
+        return self._curved() if any(self.is_fixed_order) and not self._is_second_order else None

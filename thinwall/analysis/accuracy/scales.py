@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from thinwall.analysis.accuracy.values import address_of, kind_key, kind_of, stiffest
+from thinwall.analysis.accuracy.values import address_of, kind_key, kind_of, largest_modulus
 from thinwall.analysis.outcome import Outcome
 from thinwall.analysis.post.fields import Solution
 from thinwall.arrays import Floats
@@ -35,7 +35,7 @@ class Scales:
         structure = outcome.solution.structure
         self._model_size = structure.mesh.size
         self._thickness = _median_thickness(structure)
-        self._modulus = stiffest(structure.context.model)
+        self._modulus = largest_modulus(structure.context.model)
         self._sampled = _sampled_sizes(outcome)
 
     def of(self, values: Mapping[Key, float]) -> Floats:

@@ -12,7 +12,8 @@ from thinwall.analysis.accuracy.values import Address, address_of
 from thinwall.analysis.post.fields import PLATE_FIELDS
 from thinwall.analysis.post.probes import locate_probes
 from thinwall.arrays import Floats, dot, length, unit
-from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.assembly.located import LocatedPoints
+from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import LongSided
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.locate import SNAP

@@ -63,7 +63,7 @@ def address_of(path: Key) -> Address | None:
     return None
 
 
-def judged(tables: Mapping[str, Any]) -> dict[Key, float]:
+def judged_values(tables: Mapping[str, Any]) -> dict[Key, float]:
     """The results that a tolerance applies to, by path.
 
     A mode's shape is not among them: its sign is arbitrary, and so is the choice between two modes of one frequency.
@@ -97,7 +97,7 @@ def kinds_in_doubt(path: Key) -> list[Key]:
     return [(*location, other) for other in ("rotation", "membrane", "bending", "shear", "stress")]
 
 
-def stiffest(model: Model) -> float:
+def largest_modulus(model: Model) -> float:
     """About the largest modulus of elasticity in a model."""
     plates = [section for section in model.sections if isinstance(section, SurfaceSection)]
     moduli = [section.membrane().max() / section.depth() for section in plates]

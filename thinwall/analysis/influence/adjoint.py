@@ -144,12 +144,12 @@ def _balanced(system: System, forces: Floats) -> Floats:
 
     Displacements are reported less the mean of each free motion, and this is the transpose of that step.
     """
-    free = system.free
+    free = system.free_motions
     works = free.vectors.T @ forces
     gross_works = abs(free.vectors).T @ abs(forces)
     if not (abs(works) > _NO_WORK * gross_works).any():
         return forces
-    return forces - free.averages @ np.linalg.solve(free.vectors.T @ free.averages, works)
+    return forces - free.integrals @ np.linalg.solve(free.vectors.T @ free.integrals, works)
 
 
 def _independent_columns(matrix: Floats) -> tuple[Floats, Floats]:

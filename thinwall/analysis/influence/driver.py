@@ -31,7 +31,7 @@ def run(context: Context) -> Outcome:
     if model.loads or model.lanes or model.diagrams:
         context.notes.append("An influence analysis uses no loads, lanes or diagrams.")
     drawn = InfluenceSurfaces(system, response_sets).drawn()
-    system.free.note()
+    system.free_motions.note()
     tables = {"influence": _table(response_sets, drawn)}
     no_cases = Solution(structure, np.zeros((structure.dof_count, 0)))
     return Outcome(no_cases, [], tables, system.method, details={"design": True, "surfaces": drawn})

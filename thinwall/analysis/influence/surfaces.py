@@ -158,7 +158,7 @@ def _check_system(system: System) -> None:
             'influence surfaces need a symmetric stiffness, which formulation = "collocation" lacks. Remove that key.',
             "analysis",
         )
-    for motion in system.free.motions:
+    for motion in system.free_motions.motions:
         lifts = motion.at(system.structure.mesh.points)[:, 2]
         if abs(lifts).max() > _LEVEL_MOTION:
             raise InputError(

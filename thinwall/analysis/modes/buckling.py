@@ -10,9 +10,8 @@ from thinwall.analysis.modes.resolution import ModeCount, Modes, note_if_fewer, 
 from thinwall.analysis.outcome import Method, Outcome
 from thinwall.analysis.post.fields import Solution
 from thinwall.analysis.static import Statics, solve_statics
-from thinwall.arrays import Floats, length
+from thinwall.arrays import TRANSLATION, Floats, length
 from thinwall.assembly.quadrature import Rule, cell_rule
-from thinwall.assembly.slices import TRANSLATION
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
 from thinwall.elements.protocol.capabilities import geometric_stiffness_of
@@ -87,7 +86,7 @@ class _Prestress:
 
 def _buckle(system: System, statics: Statics, column: int, count: int) -> tuple[Floats, Floats, _Prestress]:
     """What `buckling_modes` returns, and the prestress."""
-    structure, free = system.structure, system.free
+    structure, free = system.structure, system.free_motions
     solution = statics.solution.only([column])
     with about("analysis"):
         part_matrices = [
@@ -96,7 +95,7 @@ def _buckle(system: System, statics: Statics, column: int, count: int) -> tuple[
         ]
     rules = [_sampling_rule(part) for part in structure.parts]
     prestress = _prestress(solution, rules)
-    averages = free.averages if free.motions else np.zeros((structure.dof_count, 0))
+    averages = free.integrals if free.motions else np.zeros((structure.dof_count, 0))
     pencil = Pencil(system, -structure.assemble(part_matrices), averages)
     factors, vectors = lowest_modes(pencil, count, prestress.largest_factor)
     if not len(factors):

@@ -8,9 +8,8 @@ from thinwall.analysis.modes.davidson import lowest_modes
 from thinwall.analysis.modes.pencil import Pencil
 from thinwall.analysis.modes.resolution import ModeCount, Modes, note_if_fewer, softest_bending, solve_until_resolved
 from thinwall.analysis.outcome import Method, Outcome
-from thinwall.arrays import Floats, Sparse
-from thinwall.assembly.loads import weight
-from thinwall.assembly.slices import TRANSLATION
+from thinwall.arrays import TRANSLATION, Floats, Sparse
+from thinwall.assembly.loads import weight_load
 from thinwall.assembly.structure import Structure
 from thinwall.assembly.system import System
 from thinwall.elements.protocol.capabilities import mass_of
@@ -55,7 +54,7 @@ def _solve(structure: Structure) -> Modes:
     note_if_fewer(structure.context, len(omega_squared), analysis.modes)
 
     frequencies = (np.sqrt(omega_squared) / (2 * np.pi)).tolist()
-    participations = shapes.T @ (M @ system.free.unit_motions[:, TRANSLATION])  # φᵀ M r: (modes, x y z)
+    participations = shapes.T @ (M @ system.free_motions.unit_motions[:, TRANSLATION])  # φᵀ M r: (modes, x y z)
     tables = [
         {"frequency": frequency, "effective_mass": dict(zip("xyz", effective_masses))}
         for frequency, effective_masses in zip(frequencies, (participations**2).tolist())
@@ -67,7 +66,7 @@ def _solve(structure: Structure) -> Modes:
 
 def _vibration_modes(system: System, M: Sparse, count: int) -> tuple[Floats, Floats]:
     """Up to `count` values of ω², rising, and their shapes φ (DOFs, modes), with φᵀ M φ = 1."""
-    free_motions = system.free.vectors
+    free_motions = system.free_motions.vectors
     momenta = M @ free_motions  # an elastic mode is orthogonal to these
     free_masses = (momenta * free_motions).sum(axis=0)
     if not M.nnz or not free_masses.all():
@@ -92,7 +91,7 @@ def _shortest_half_waves(structure: Structure, omega_squared: float) -> Floats:
 def _total_mass(structure: Structure) -> float:
     """The structure's weight under a unit acceleration."""
     along_x = np.array([1.0, 0, 0])
-    return sum(float(weight(part, along_x).forces[:, 0].sum()) for part in structure.parts)
+    return sum(float(weight_load(part, along_x).forces[:, 0].sum()) for part in structure.parts)
 
 
 METHOD = Method(Modal, run)

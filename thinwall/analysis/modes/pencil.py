@@ -28,7 +28,7 @@ class Pencil:
         self.K = system.stiffness
         self.B = system.independent_dofs.reduce(B)
 
-        self._Z = Z = system.free.vectors
+        self._Z = Z = system.free_motions.vectors
         self._W = np.linalg.solve(averages.T @ Z, averages.T).T
         BZ = B @ Z
         ZBZ = Z.T @ BZ
@@ -64,10 +64,10 @@ class Pencil:
         factor = self.shifted(shift, likely_none)
         free_count = self._Z.shape[1]
         if not free_count:
-            return factor.negatives
+            return factor.negative_eigenvalues
         complement = self._C_inverse / shift - self._U.T @ factor.solve(self._U)
         complement_negatives = int(np.count_nonzero(np.linalg.eigvalsh(_balanced(complement)) < 0))
-        return factor.negatives + complement_negatives - free_count
+        return factor.negative_eigenvalues + complement_negatives - free_count
 
 
 def _balanced(matrix: Floats) -> Floats:

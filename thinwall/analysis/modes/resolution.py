@@ -63,7 +63,7 @@ def solve_until_resolved(context: Context, solve: Callable[[Structure], Modes]) 
             break
         context = _refined(context, coarse_parts, half_waves, for_last_pass=passes_left == 1)
 
-    modes.system.free.note()
+    modes.system.free_motions.note()
     context.notes[:] = structure.context.notes
     _warn_of_coarse_parts(context, coarse_parts, half_waves)
     _warn_of_long_cells(context, structure.parts, half_waves)

@@ -75,10 +75,10 @@ def _start_path(structure: Structure, keys: Nonlinear, probe_points: ProbePoints
     weights = case_weights(structure, loads, case)
     parts = deformables(system, keys, case, loads, weights)
     equations = Equations(system, parts, system.imposed(loads) @ weights)
-    system.free.note()
+    system.free_motions.note()
     metric = Metric(structure)
     rest = equations.at_rest()
-    if not (system.restrict(rest.load).any() or equations.imposed.any()):
+    if not (system.independent_dofs.restrict(rest.load).any() or equations.imposed.any()):
         raise InputError(f'the case "{case}" moves nothing: it is zero, or acts on supports only.', "analysis", "case")
 
     control: ControlVariable

@@ -13,7 +13,8 @@ from scipy import sparse
 
 from thinwall.analysis.nonlinear.tangent import Tangent
 from thinwall.arrays import Floats, Sparse
-from thinwall.assembly.system import System, reactions
+from thinwall.assembly.solving.reactions import reactions
+from thinwall.assembly.system import System
 from thinwall.elements.protocol.capabilities import SharesNodalDofs
 from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response
 from thinwall.elements.protocol.operators import assemble
@@ -98,9 +99,9 @@ class Equations:
         """
         if not self._applied_moments.any():
             return 0.0
-        S = self.system.reduce(self._skew_matrix(self._applied_moments))
+        S = self.system.independent_dofs.reduce(self._skew_matrix(self._applied_moments))
         solve = self.system.factor.solve
-        vector = trial_vector(len(self.system.independent))[:, None]
+        vector = trial_vector(len(self.system.independent_dofs.numbers))[:, None]
         growth = 0.0
         for _ in range(_POWER_ITERATIONS):
             vector = solve(S @ solve(S @ vector))
@@ -173,7 +174,7 @@ class Equations:
             slight_skew=abs(trial.factor) * self._skewness < _SLIGHT_SKEW,
             expect_definite=self._was_definite,
         )
-        self._was_definite = not tangent.negatives
+        self._was_definite = not tangent.negative_eigenvalues
         return tangent
 
     def _symmetric_part(self, trial: Trial, prediction: Prediction | None) -> Sparse | Floats:
@@ -204,5 +205,5 @@ class Equations:
         if not len(self.rotation_dofs):
             return None
         constraint_forces = trial.residual.copy()
-        constraint_forces[self.system.independent] -= self.system.restrict(trial.residual)
+        constraint_forces[self.system.independent_dofs.numbers] -= self.system.independent_dofs.restrict(trial.residual)
         return self._skew_matrix(constraint_forces[self.rotation_dofs] + trial.factor * self._applied_moments)

@@ -10,7 +10,7 @@ from thinwall.analysis.modes.resolution import ModeCount
 from thinwall.model import limits
 from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError
-from thinwall.model.record import Direction, Positive, Record
+from thinwall.model.record import NO_TABLE, Direction, FromDict, ListOf, Positive, Record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,10 +61,10 @@ class Nonlinear(Analysis):
 
     type = "nonlinear"
     case: str | None = None
-    factors: Sequence[float] = ()
-    control: Control | None = None
-    arc_lengths: Sequence[Positive] = ()
-    imperfection: Imperfection | None = None
+    factors: ListOf[float] = ()
+    control: FromDict[Control | None] = NO_TABLE
+    arc_lengths: ListOf[Positive] = ()
+    imperfection: FromDict[Imperfection | None] = NO_TABLE
     geometry: Literal["nonlinear", "linear"] = "nonlinear"
 
     @property
@@ -83,4 +83,4 @@ class Nonlinear(Analysis):
         """The listed values, of whichever key gives them."""
         if self.control:
             return self.control.values
-        return self.factors or self.arc_lengths
+        return tuple(self.factors or self.arc_lengths)

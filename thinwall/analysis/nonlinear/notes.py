@@ -71,7 +71,7 @@ def _part_warnings(equations: Equations, index: int, snapshots: Sequence[Snapsho
     part = equations.parts[index]
     first_of_kind: dict[str, str] = {}
     for number, snapshot in enumerate(snapshots, 1):
-        for text in part.cautions(equations.on_part(index, snapshot.configuration), snapshot.histories[index]):
+        for text in part.warnings(equations.on_part(index, snapshot.configuration), snapshot.histories[index]):
             kind = re.split(r"\d", text)[0]  # the words before its first figure
             first_of_kind.setdefault(kind, f"{text} (First at step {number}.)")
     return list(first_of_kind.values())

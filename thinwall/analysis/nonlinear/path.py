@@ -32,7 +32,7 @@ class Path:
         tangent = equations.linearise(rest)
         linear_response = tangent.increments(rest.residual, rest.load).per_factor
         self.method = tangent.method  # of the latest factorisation, for the summary
-        self.point = PathPoint(rest, 0.0, linear_response, tangent.negatives)
+        self.point = PathPoint(rest, 0.0, linear_response, tangent.negative_eigenvalues)
         self.trace = Trace(rest.configuration)
         self._plane = Plane(metric, linear_response)
         self._lengths = StepLengths(self._plane, self.trace, equations.rotation_dofs)
@@ -93,7 +93,9 @@ class Path:
         factor_change = gap / rate if is_moved else 1.0
         half_way = abs(factor_change) * self._plane.norm(point.heading) / 2
         self._lengths.proposed = min(half_way, tuning.MOST_FIRST_STEP * self._model_size)
-        self.point = PathPoint(point.trial, point.value, np.sign(factor_change) * point.heading, point.negatives)
+        self.point = PathPoint(
+            point.trial, point.value, np.sign(factor_change) * point.heading, point.negative_eigenvalues
+        )
 
     def _point_for_unloading(self) -> PathPoint:
         """The present point, with the tangent from just behind it, where whatever was yielding is elastic again."""
@@ -103,7 +105,7 @@ class Path:
         behind = equations.evaluate(equations.moved(point.trial.configuration, backwards), point.trial.histories)
         tangent = equations.linearise(behind)
         heading = tangent.increments(point.trial.residual, point.trial.load).per_factor
-        return PathPoint(point.trial, point.value, heading, tangent.negatives)
+        return PathPoint(point.trial, point.value, heading, tangent.negative_eigenvalues)
 
     def _advance(self, target: float) -> bool:
         """Take one step, cutting it until it is sound. True if it ends on the target."""
@@ -193,7 +195,7 @@ class Path:
         self.control.accept(end.trial, end.increment)
         self.method = end.tangent.method
         chord = end.increment if step.bend < tuning.MOST_BEND else None
-        self.point = PathPoint(end.trial, value, step.end_heading, end.tangent.negatives, chord)
+        self.point = PathPoint(end.trial, value, step.end_heading, end.tangent.negative_eigenvalues, chord)
         self._largest_work = max(self._largest_work, self.equations.work(end.trial))
         self._plane.include(end.trial.configuration.dof_values, end.trial.factor)
 

@@ -44,7 +44,7 @@ def deformables(system: System, keys: Nonlinear, case: str, loads: LoadCases, we
         for case_index, part_index, strain in loads.free_strains
         if weights[case_index]
     ]
-    system.free.refuse_driven(LoadCases([case], loads.vectors @ weights[:, None], forces))
+    system.free_motions.refuse_driven(LoadCases([case], loads.vectors @ weights[:, None], forces))
     shape = imperfect_shape(system, keys.imperfection, case) if keys.imperfection else None
 
     parts = []

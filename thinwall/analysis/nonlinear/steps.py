@@ -24,7 +24,7 @@ class PathPoint:
     trial: Trial
     value: float  # of the control
     heading: Floats  # the increment along the path's tangent, pointing onwards, of any length
-    negatives: int  # the number of negative eigenvalues of the tangent stiffness
+    negative_eigenvalues: int  # the number of negative eigenvalues of the tangent stiffness
     chord: Floats | None = None  # the step that led here, if the path is smooth along it
 
 
@@ -53,7 +53,7 @@ class Step:
     def passes_bifurcation(self) -> bool:
         """Whether the tangent stiffness gains a negative eigenvalue that no limit point explains."""
         explained = 1 if self.passes_limit_point else 0
-        return self.end.tangent.negatives - self.start.negatives > explained
+        return self.end.tangent.negative_eigenvalues - self.start.negative_eigenvalues > explained
 
 
 class StepLengths:

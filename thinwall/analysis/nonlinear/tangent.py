@@ -44,7 +44,7 @@ class Tangent:
     ) -> None:
         self._system = system
         self._imposed = imposed
-        needs_sum = imposed.any() or system.free.motions
+        needs_sum = imposed.any() or system.free_motions.motions
         whole = matrix + skew if skew is not None and needs_sum else matrix
         self._imposed_forces = whole @ imposed if imposed.any() else 0.0
 
@@ -53,18 +53,18 @@ class Tangent:
         if isinstance(matrix, np.ndarray):
             self._factor = Dense(_reduced_dense(system, matrix), system.symmetric, expect_definite)
         elif not system.symmetric or (self._skew is not None and not slight_skew):
-            reduced = system.reduce(matrix)
+            reduced = system.independent_dofs.reduce(matrix)
             self._factor = SignedLU(reduced if self._skew is None else reduced + self._skew)
             self._skew = None
         else:
-            self._factor = _symmetric_factor(system, system.reduce(matrix), expect_definite)
+            self._factor = _symmetric_factor(system, system.independent_dofs.reduce(matrix), expect_definite)
         self.method = self._factor.method
-        self.negatives = self._factor.negatives  # the number of negative eigenvalues
+        self.negative_eigenvalues = self._factor.negative_eigenvalues  # the number of negative eigenvalues
 
         self._border: _FreeMotionBorder | None = None
-        if system.free.motions:
+        if system.free_motions.motions:
             self._border = _FreeMotionBorder(system, whole, self._solve)
-            self.negatives += self._border.negatives
+            self.negative_eigenvalues += self._border.negative_eigenvalues
 
     def _solve(self, right: Floats) -> Floats:
         """(K + S)⁻¹ right, on the independent DOFs."""
@@ -84,13 +84,13 @@ class Tangent:
         """The solutions for a trial's residual and load vector. They are found together, as two columns."""
         system = self._system
         forces = np.column_stack([-residual, load - self._imposed_forces])
-        right = system.restrict(forces)
+        right = system.independent_dofs.restrict(forces)
         solution = self._solve(right)
         changes = np.zeros(forces.shape)
         if self._border is not None:
             changes, holding_forces = self._border.release(solution, forces, self._imposed)
-            right = right - system.restrict(holding_forces)
-        changes += system.expand(solution)
+            right = right - system.independent_dofs.restrict(holding_forces)
+        changes += system.independent_dofs.expand(solution)
         return Increments(
             restoring=np.append(changes[:, 0], 0.0),
             per_factor=np.append(changes[:, 1] + self._imposed, 1.0),
@@ -113,15 +113,15 @@ class _FreeMotionBorder:
     """
 
     def __init__(self, system: System, K: Sparse | Floats, solve: Callable[[Floats], Floats]) -> None:
-        V = self._V = system.free.vectors
-        A = self._A = system.free.averages
+        V = self._V = system.free_motions.vectors
+        A = self._A = system.free_motions.integrals
         KV = K @ V
-        self._solved_columns = solve(system.restrict(np.hstack([KV, A])))
-        self._rows = system.restrict(np.hstack([K.T @ V, A])).T
+        self._solved_columns = solve(system.independent_dofs.restrict(np.hstack([KV, A])))
+        self._rows = system.independent_dofs.restrict(np.hstack([K.T @ V, A])).T
         AV = A.T @ V
         corner = np.block([[V.T @ KV, V.T @ A], [AV, np.zeros_like(AV)]])
         self._complement = corner - self._rows @ self._solved_columns
-        self.negatives = self._count_negatives(abs(K.diagonal()))
+        self.negative_eigenvalues = self._count_negatives(abs(K.diagonal()))
 
     def _count_negatives(self, diagonal: Floats) -> int:
         """The negative eigenvalues that the border adds, by Haynsworth's formula. `diagonal` is that of |K|."""
@@ -152,24 +152,24 @@ def _reduced_skew(system: System, skew: Sparse | None) -> Sparse | None:
     """The skew part on the independent DOFs; None if nothing of it is left there."""
     if skew is None:
         return None
-    reduced = system.reduce(skew)
+    reduced = system.independent_dofs.reduce(skew)
     return reduced if reduced.count_nonzero() else None
 
 
 def _reduced_dense(system: System, matrix: Floats) -> Floats:
     """As `System.reduce`, for a dense matrix."""
-    couples_dofs = system.basis.nnz > len(system.independent)
+    couples_dofs = system.independent_dofs.basis.nnz > len(system.independent_dofs.numbers)
     if couples_dofs:
-        return system.restrict(system.restrict(matrix).T).T
-    if len(system.independent) == len(matrix):
+        return system.independent_dofs.restrict(system.independent_dofs.restrict(matrix).T).T
+    if len(system.independent_dofs.numbers) == len(matrix):
         return matrix
-    return matrix[system.independent][:, system.independent]
+    return matrix[system.independent_dofs.numbers][:, system.independent_dofs.numbers]
 
 
 def _symmetric_factor(system: System, reduced: Sparse, expect_definite: bool) -> Factor:
     try:
-        return system.factorise(reduced, expect_definite)
+        return system.factoriser.factorise(reduced, expect_definite)
     except Indefinite:
         if not expect_definite:
             raise
-        return system.factorise(reduced, definite=False)
+        return system.factoriser.factorise(reduced, definite=False)

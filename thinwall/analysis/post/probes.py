@@ -8,7 +8,8 @@ import numpy as np
 
 from thinwall.analysis.post.fields import Fields, Solution, section_axes
 from thinwall.arrays import Floats, Ints, Mask, dot, show
-from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.assembly.located import LocatedPoints
+from thinwall.assembly.structure import Structure
 from thinwall.model.errors import InputError, about
 from thinwall.model.frames import plate_axes
 from thinwall.model.model import Probe
@@ -66,7 +67,7 @@ def find_points(structure: Structure, points: Floats, group: GroupName | None) -
 def stray_point_error(structure: Structure, point: Floats, group: GroupName | None) -> InputError:
     """The error for a point that `find_points` left out."""
     within = None if group is None else structure.mesh.group(group, (1, 2))
-    return structure.stray(point, within)
+    return structure.off_structure_error(point, within)
 
 
 def probe_points(structure: Structure, located: LocatedPoints, axis: Floats, normal: Floats) -> ProbePoints:

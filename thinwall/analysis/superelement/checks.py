@@ -7,8 +7,7 @@ import numpy as np
 
 from thinwall.analysis.superelement.clamp_motions import ClampMotions
 from thinwall.analysis.superelement.interface import Interface
-from thinwall.arrays import Floats, length, show
-from thinwall.assembly.slices import TRANSLATION
+from thinwall.arrays import TRANSLATION, Floats, length, show
 from thinwall.assembly.system import System
 from thinwall.model.errors import InputError
 

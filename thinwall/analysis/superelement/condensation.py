@@ -70,7 +70,7 @@ def condense(context: Context, nodes: Sequence[str], rigid: Sequence[str], part:
     refuse_unfelt_nodes(system, interface, motions)
 
     shapes, nodal_forces = _move_and_load(system, motions)
-    system.free.note()
+    system.free_motions.note()
     supported_nodes = warn_of_supported_nodes(system, interface, motions)
     refuse_misfit(system, interface, motions, shapes, supported_nodes)
     return Superelement(

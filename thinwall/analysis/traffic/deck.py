@@ -7,7 +7,8 @@ import numpy as np
 from thinwall.analysis.influence.surfaces import UNIT_WEIGHT
 from thinwall.analysis.post.cuts.route import UP
 from thinwall.arrays import Floats, Ints, length, runs
-from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.assembly.located import LocatedPoints
+from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.locate import SNAP
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints

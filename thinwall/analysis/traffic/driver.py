@@ -53,7 +53,7 @@ def run(context: Context) -> Outcome:
         cases = case_tables(statics, probe_points, cuts)
         if not dead_factors:
             context.notes.append("The envelopes are of traffic alone. To add load cases to them, name those in dead.")
-    system.free.note()
+    system.free_motions.note()
 
     dead = _dead_cases(dead_factors, cases, response_sets)
     bridge = BridgeLoads(analysis, model.lanes, loadings, lines_of_lanes(surfaces, loadings), dead)

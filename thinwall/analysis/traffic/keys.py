@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError
-from thinwall.model.record import Items, NonNegative, Positive, Record
+from thinwall.model.record import NO_TABLE, FromDict, Items, NonNegative, Positive, Record
 
 NEWTONS = {"N": 1.0, "kN": 1e3, "MN": 1e6, "lbf": 4.4482216152605, "kip": 4448.2216152605}
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
@@ -46,7 +46,7 @@ class Traffic(Analysis):
     factor: Positive = 1.0
     responses: Sequence[str] = ()
     surfaces: bool = False
-    units: Units | None = None
+    units: FromDict[Units | None] = NO_TABLE
     presence: Sequence[Positive] = ()
     two_trucks: Sequence[str] = ()
     alpha_tandem: Annotated[Sequence[NonNegative], Items(3)] = (1.0, 1.0, 1.0)

@@ -7,7 +7,8 @@ from thinwall.analysis.post.cuts.free_body import about_point
 from thinwall.analysis.post.cuts.walls import half_sizes
 from thinwall.analysis.traffic.deck import LEVEL, UnitWeights
 from thinwall.arrays import Floats, Ints, dot
-from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.assembly.located import LocatedPoints
+from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import PinJointed
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints

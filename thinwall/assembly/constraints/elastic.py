@@ -8,12 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thinwall.arrays import Floats, reject
+from thinwall.arrays import ROTATION, Floats, reject
 from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.constraints.supported_points import SupportedPoints, locate_point_supports
 from thinwall.assembly.curves import curve_rules
 from thinwall.assembly.quadrature import Rule, cell_rule
-from thinwall.assembly.slices import ROTATION
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.family import Restraint
 

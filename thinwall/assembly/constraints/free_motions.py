@@ -11,14 +11,13 @@ from functools import cached_property
 
 import numpy as np
 
-from thinwall.arrays import TINY, Floats, Ints, length
+from thinwall.arrays import ROTATION, TINY, TRANSLATION, Floats, Ints, length
 from thinwall.assembly.constraints.bodies import Bodies
 from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.constraints.rigid_motion import RigidMotion, plainest_basis
 from thinwall.assembly.loads import LoadCases, gross_force
 from thinwall.assembly.located import LocatedPoints
 from thinwall.assembly.quadrature import Rule, cell_rule
-from thinwall.assembly.slices import ROTATION, TRANSLATION
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import IntegratesRigidMotions, PinJointed
 from thinwall.elements.protocol.points import CellPoints
@@ -143,7 +142,7 @@ class FreeMotions:
     # Taking them out of a solution
 
     @cached_property
-    def averages(self) -> Floats:
+    def integrals(self) -> Floats:
         """A = ∫ Nᵀ z dA (DOFs, motions), so that Aᵀ u = ∫ z · u dA measures how much u holds of each free motion z."""
         averages = np.zeros_like(self.vectors)
         for part_index, (part, dofs) in enumerate(zip(self.structure.parts, self.structure.part_dofs)):
@@ -160,13 +159,13 @@ class FreeMotions:
         moved_dofs = self.vectors.any(axis=1)
         if not dof_values[moved_dofs].any():  # as in a flat plate that is only bent
             return dof_values
-        integrals = self.averages.T @ dof_values
+        integrals = self.integrals.T @ dof_values
         for part_index in {part_index for _, part_index, _ in loads.particulars}:
             cell_points, weighted_motions = self._quadrature(part_index)
             particular = loads.particular_motion(LocatedPoints.on(part_index, cell_points))
             component_count = weighted_motions.shape[2]
             integrals += np.tensordot(weighted_motions, particular[:, :component_count], 2)
-        amplitudes = np.linalg.solve(self.averages.T @ self.vectors, integrals)
+        amplitudes = np.linalg.solve(self.integrals.T @ self.vectors, integrals)
         return dof_values - self.vectors @ amplitudes
 
     def _quadrature(self, part_index: int) -> tuple[CellPoints, Floats]:

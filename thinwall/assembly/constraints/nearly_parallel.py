@@ -8,9 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Mask, length, unit
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Ints, Mask, length, unit
 from thinwall.assembly.constraints.equations import SupportEquations
-from thinwall.assembly.slices import ROTATION, TRANSLATION
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import SharesNodalDofs
 

@@ -13,10 +13,9 @@ more than the user meant, so they are first cleaned.
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, dot, reject, unit
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Ints, dot, reject, unit
 from thinwall.assembly.located import Sides
 from thinwall.assembly.quadrature import side_tangents
-from thinwall.assembly.slices import ROTATION, TRANSLATION
 from thinwall.elements.protocol.capabilities import SharesNodalDofs
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints, Geometry

@@ -8,14 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, dot, length, reject, unit
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Ints, dot, length, reject, unit
 from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.constraints.plate_edges import edge_directions
 from thinwall.assembly.constraints.support_sides import points_on_sides, sides_to_hold
 from thinwall.assembly.constraints.supported_points import SupportedPoints, locate_point_supports
 from thinwall.assembly.curves import support_points_across_cells
 from thinwall.assembly.located import Sides
-from thinwall.assembly.slices import ROTATION, TRANSLATION
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import BuiltInDiaphragm, HasHarmonics, SharesNodalDofs
 from thinwall.elements.protocol.family import Restraint

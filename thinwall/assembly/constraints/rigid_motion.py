@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, length, show, unit
-from thinwall.assembly.slices import ROTATION, TRANSLATION
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, length, show, unit
 from thinwall.model.fixity import ROTATIONS, TRANSLATIONS
 
 _DIGITS = 6  # of a motion that moves its body by about one; the others are the error of the supports' geometry

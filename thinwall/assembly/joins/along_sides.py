@@ -14,12 +14,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Mask, Sparse, gauss, grouped, length, show, unit
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Ints, Mask, Sparse, gauss, grouped, length, show, unit
 from thinwall.assembly.clipping import between_cuts
 from thinwall.assembly.joins.contacts import Contacts
 from thinwall.assembly.located import Sides
 from thinwall.assembly.quadrature import side_pieces, side_tangents
-from thinwall.assembly.slices import ROTATION, TRANSLATION
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import HasGapStiffness, HasHarmonics, PinJointed
 from thinwall.elements.protocol.locate import SNAP, pairs_within

@@ -8,11 +8,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from thinwall.arrays import Floats, Ints, Sparse
+from thinwall.arrays import TRANSLATION, Floats, Ints, Sparse
 from thinwall.assembly.joins.contacts import NODAL, Contacts
 from thinwall.assembly.joins.hanging import HangingNode
 from thinwall.assembly.located import Sides
-from thinwall.assembly.slices import TRANSLATION
 from thinwall.assembly.structure import Structure
 
 

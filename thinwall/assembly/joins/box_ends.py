@@ -40,12 +40,12 @@ class SectionJoin(NamedTuple):
 
 def join_box_ends(structure: Structure) -> Joins:
     """The joins of all box beams that end on plates."""
-    joins = list(section_joins(structure))
+    joins = list(box_end_joins(structure))
     constraints = [MultipointConstraint(join.followers, join.matrix) for join in joins]
     return Joins(constraints, link_array([join.link for join in joins]))
 
 
-def section_joins(structure: Structure) -> Iterator[SectionJoin]:
+def box_end_joins(structure: Structure) -> Iterator[SectionJoin]:
     """The join of each open end that lies on the edges of plates. Each is noted for the user."""
     boxes = [(index, part) for index, part in enumerate(structure.parts) if isinstance(part, HollowPart)]
     if not boxes or not (structure.dims == 2).any():

@@ -11,6 +11,7 @@ from scipy import sparse
 from thinwall.arrays import TINY, Floats, Sparse, show
 from thinwall.assembly.solving.factorisation import Factoriser
 from thinwall.linalg.solvers import Factor, Indefinite
+from thinwall.linalg.trial import trial_vector
 from thinwall.model.errors import InputError
 
 # Bounds on the least eigenvalue of the scaled stiffness
@@ -55,7 +56,7 @@ def _least_eigenpair(factor: Factor, diagonal: Floats) -> tuple[float, Floats]:
     that motion's Rayleigh quotient.
     """
     scale = np.sqrt(diagonal)[:, None]
-    trial = np.cos(np.arange(len(diagonal)) ** 2.0)[:, None]  # as good as random, and the same in every run
+    trial = trial_vector(len(diagonal))[:, None]
     motion = scale * factor.solve(scale * trial)
     eigenvalue = abs((motion * trial).sum()) / max((motion**2).sum(), TINY)
     return eigenvalue, motion[:, 0]

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from thinwall.arrays import TINY, Floats, length, show
+from thinwall.arrays import ROTATION, TINY, Floats, length, show
 from thinwall.assembly.constraints.equations import SupportEquations, stacked_values, unstacked
 from thinwall.assembly.loads import LoadCases
-from thinwall.assembly.slices import ROTATION
 from thinwall.model.errors import InputError
 
 _MOST_MISFIT = 1e-3  # of the largest imposed motion

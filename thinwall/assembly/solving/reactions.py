@@ -5,10 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from thinwall.arrays import Floats
+from thinwall.arrays import FORCE, Floats
 from thinwall.assembly.constraints.equations import SupportEquations, unstacked
 from thinwall.assembly.loads import LoadCases, gross_force
-from thinwall.assembly.slices import FORCE
 from thinwall.assembly.solving.elimination import IndependentDofs
 from thinwall.assembly.structure import Structure
 

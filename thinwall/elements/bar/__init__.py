@@ -9,12 +9,13 @@ planes.py      the joints at which bars alone meet in one plane
 loads.py       the fixed-end solutions of loads along a bar
 part.py        all of that behind the protocol
 deformable.py  yielding and large rotations
+build.py       the part with its nonlinear form
 """
 
-from thinwall.elements.bar.part import BarPart
+from thinwall.elements.bar.build import build
 from thinwall.elements.bar.section import Bar
 from thinwall.elements.protocol.family import Family
 
 __all__ = ["FAMILY", "Bar"]
 
-FAMILY = Family(Bar, lambda context: [BarPart(context)])
+FAMILY = Family(Bar, build)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Mask, Sparse, dot, length, unit
+from thinwall.arrays import TRANSLATION, Floats, Mask, Sparse, dot, length, unit
 from thinwall.elements.bar.part import BarPart, spring_matrices
 from thinwall.elements.bar.section import Bar
-from thinwall.elements.common.nodal import ALL, TRANSLATION, SparsityPattern
+from thinwall.elements.common.nodal import ALL, SparsityPattern
 from thinwall.elements.common.plasticity import large_strain_warnings
 from thinwall.elements.protocol.loads import LoadVector, ParticularSolution
 from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, Response
@@ -94,7 +94,7 @@ class DeformableBar(Deformable):
 
     def _nodal_forces(self, chords: _Chords, axial_forces: Floats) -> Floats:
         t = chords.directions
-        return self.part.gathered(ALL, np.hstack([-t, t]) * axial_forces[:, None])
+        return self.part.assemble_vector(ALL, np.hstack([-t, t]) * axial_forces[:, None])
 
     def _tangent(self, chords: _Chords, axial_stiffnesses: Floats, axial_forces: Floats) -> Sparse:
         """The material's stiffness along each bar, and a taut string's N / L across it."""
@@ -159,7 +159,7 @@ class DeformableBar(Deformable):
         pieces, _ = self.part.lines.find(cell_points)
         return {"plastic_strain": (history or self._virgin).accumulated[pieces]}
 
-    def cautions(self, configuration: Configuration, history: BarState) -> list[str]:
+    def warnings(self, configuration: Configuration, history: BarState) -> list[str]:
         lines = self.part.lines
         return large_strain_warnings("a bar", history.accumulated, lines.points[lines.ends].mean(axis=1))
 

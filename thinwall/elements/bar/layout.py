@@ -8,7 +8,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, components, dot, length, unit
 from thinwall.elements.common.chains import bends
-from thinwall.elements.common.lines import Lines
+from thinwall.elements.common.lines import LinePieces
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.locate import SNAP, pairs_within
 from thinwall.elements.protocol.points import CellPoints
@@ -18,7 +18,7 @@ LEAST_KINK = 1e-3  # radians: a smaller kink is rounding in the mesh file
 
 
 class BarLayout:
-    """A part's bars, and their pieces. As in `Lines`, the fraction `along` a piece is in its cell's direction."""
+    """A part's bars, and their pieces. As in `LinePieces`, the fraction `along` a piece is in its cell's direction."""
 
     # By bar
     ends: Ints  # (bars, 2): mesh nodes
@@ -36,7 +36,7 @@ class BarLayout:
     def __init__(self, context: Context, cells: Ints, rigidities: Floats) -> None:
         """`rigidities` are the E A of each of the `cells`."""
         points = context.mesh.points
-        self.lines = lines = Lines.of(context.mesh, cells)
+        self.lines = lines = LinePieces.of(context.mesh, cells)
         self.bar_of, self.ends = _straight_runs(lines, context, cells)
         starts = points[self.ends[:, 0]]
         chords = points[self.ends[:, 1]] - starts
@@ -83,7 +83,7 @@ class BarLayout:
         return self.sum_before(values)[pieces] + passed_share * values[pieces]
 
 
-def _straight_runs(lines: Lines, context: Context, cells: Ints) -> tuple[Ints, Ints]:
+def _straight_runs(lines: LinePieces, context: Context, cells: Ints) -> tuple[Ints, Ints]:
     """Each piece's bar, and each bar's two end nodes. The pieces' ends are numbered as in chains.py."""
     nodes = lines.ends.ravel()
     angles, onward = bends(context.mesh.points, lines.ends)
@@ -98,7 +98,7 @@ def _straight_runs(lines: Lines, context: Context, cells: Ints) -> tuple[Ints, I
     return bar_of, nodes[by_bar].reshape(-1, 2)
 
 
-def _needs_joint(lines: Lines, context: Context, cells: Ints, onward: Ints) -> Mask:
+def _needs_joint(lines: LinePieces, context: Context, cells: Ints, onward: Ints) -> Mask:
     """The pieces' ends at which a run must stop, even if the end `onward` continues it in a straight line."""
     mesh = context.mesh
     nodes = lines.ends.ravel()

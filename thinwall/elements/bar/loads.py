@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, dot
+from thinwall.arrays import FORCE, TRANSLATION, Floats, Ints, dot
 from thinwall.elements.bar.layout import BarLayout
-from thinwall.elements.common.nodal import FORCE, TRANSLATION
 from thinwall.elements.common.span_loads import SpanLoads, just_inside
 from thinwall.elements.protocol.points import CellPoints
 

@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Sparse, gauss
+from thinwall.arrays import MOMENT, TRANSLATION, Floats, Ints, Sparse, gauss
 from thinwall.elements.bar.layout import BarLayout
 from thinwall.elements.bar.loads import ForceSolution, FreeStrainSolution
 from thinwall.elements.bar.planes import PlanarJoints
 from thinwall.elements.bar.section import Bar
-from thinwall.elements.common.nodal import MOMENT, TRANSLATION, NodalPart, counted
+from thinwall.elements.common.nodal import NodalPart, counted
 from thinwall.elements.common.span_loads import SpanLoads
 from thinwall.elements.protocol.capabilities import HasGeometricStiffness, HasMass, PinJointed, TakesFreeStrain
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
 from thinwall.elements.protocol.operators import LocalOperator
 from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 from thinwall.model.frames import plate_axes
@@ -25,7 +24,7 @@ def spring_matrices(stiffnesses: Floats) -> Floats:
     return np.kron([[1.0, -1.0], [-1.0, 1.0]], stiffnesses)
 
 
-class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeStrain, NonlinearPart):
+class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeStrain):
     """Each bar is one element, however many cells it has."""
 
     dim = 1
@@ -45,11 +44,11 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
 
         self._joints = PlanarJoints.of(context, self.dof_nodes[:: self.dofs_per_node], self.local_element_nodes)
         # A tie takes no force, so any stiffness would do. That of the stiffest bar keeps the matrix well scaled.
-        self.tie_stiffness = self.springs.max() * (self._joints.ties.T @ self._joints.ties).tocsr()
+        self.tie_stiffness = self.axial_stiffnesses.max() * (self._joints.ties.T @ self._joints.ties).tocsr()
         context.notes.extend(note for note in self._joints.notes() if note not in context.notes)
 
     @property
-    def springs(self) -> Floats:
+    def axial_stiffnesses(self) -> Floats:
         """Each bar's axial stiffness."""
         return self.layout.stiffnesses
 
@@ -67,9 +66,9 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
 
     def stiffness(self) -> Sparse:
         def matrices(bars: Ints) -> Floats:
-            return spring_matrices(self.springs[bars, None, None] * self._axial_projectors(bars))
+            return spring_matrices(self.axial_stiffnesses[bars, None, None] * self._axial_projectors(bars))
 
-        return self.assembled(matrices) + self.tie_stiffness
+        return self.assemble_matrix(matrices) + self.tie_stiffness
 
     def mass(self) -> Sparse:
         """M = Σ m Nᵀ N over the Gauss points of all pieces."""
@@ -91,7 +90,7 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
             across = np.eye(3) - self._axial_projectors(bars)
             return spring_matrices(string_stiffnesses[bars, None, None] * across)
 
-        return self.assembled(matrices)
+        return self.assemble_matrix(matrices)
 
     def _quadrature(self) -> tuple[CellPoints, Floats]:
         """Two Gauss points on each piece, and the lengths that they stand for."""
@@ -99,11 +98,6 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
         piece_lengths = self.layout.piece_lengths
         cell_points = self.lines.cell_points(np.arange(len(piece_lengths))[:, None], along)
         return cell_points, np.outer(piece_lengths, weights).ravel()
-
-    def deformable(self, setting: PathSetting) -> Deformable:
-        from thinwall.elements.bar.deformable import DeformableBar  # only a nonlinear analysis needs it
-
-        return DeformableBar(self, setting)
 
     # Loads
 
@@ -125,9 +119,9 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
         if strain.curvature.any():
             self._notes.append("A temperature gradient bends a pin-ended bar freely, so it has no effect on bars.")
         elongations = self.free_elongations(strain)
-        forces = -self.springs * self.layout.sum_by_bar(elongations)
+        forces = -self.axial_stiffnesses * self.layout.sum_by_bar(elongations)
         bars = np.arange(len(forces))
-        vector = self.gathered(bars, -forces[:, None] * self._elongations(bars))
+        vector = self.assemble_vector(bars, -forces[:, None] * self._elongations(bars))
         return LoadVector(vector, FreeStrainSolution(self.layout, elongations, forces))
 
     # Shape and fields
@@ -153,7 +147,7 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
 
     def resultants(self, cell_points: CellPoints) -> LocalOperator:
         bars = self.layout.bars_at(cell_points)
-        axial_forces = self.springs[bars, None] * self._elongations(bars)
+        axial_forces = self.axial_stiffnesses[bars, None] * self._elongations(bars)
         return LocalOperator(axial_forces[:, None], self.element_dofs[bars], self.dof_count)
 
     # Points for quadrature, supports and pictures
@@ -165,4 +159,4 @@ class BarPart(NodalPart, PinJointed, HasMass, HasGeometricStiffness, TakesFreeSt
         return self.lines.node_points(local_cells)
 
     def drawing(self) -> Drawing:
-        return Drawing.of_lines(np.arange(len(self.cells)), int(self.lines.counts.max()))
+        return Drawing.of_lines(np.arange(len(self.cells)), int(self.lines.piece_counts.max()))

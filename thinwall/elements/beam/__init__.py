@@ -9,12 +9,13 @@ layout.py                         the elements on the mesh: their direction, axe
 loads.py                          the fixed-end solutions of loads between the nodes
 part.py                           all of that behind the protocol
 fibres.py, law.py, deformable.py  yielding and large rotations
+build.py                          the part with its nonlinear form
 """
 
-from thinwall.elements.beam.part import BeamPart
+from thinwall.elements.beam.build import build
 from thinwall.elements.beam.section import Beam
 from thinwall.elements.protocol.family import Family
 
 __all__ = ["FAMILY", "Beam"]
 
-FAMILY = Family(Beam, lambda context: [BeamPart(context)])
+FAMILY = Family(Beam, build)

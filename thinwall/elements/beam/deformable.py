@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, dot
+from thinwall.arrays import MOMENT, ROTATION, TRANSLATION, Floats, Ints, dot
 from thinwall.elements.beam.element import GAUSS_FRACTIONS, MOTION, SECTION_FORCES
 from thinwall.elements.beam.fibres import LOBATTO_FRACTIONS
 from thinwall.elements.beam.law import BeamLaw, BeamState
@@ -19,7 +19,7 @@ from thinwall.elements.common.corotation.deformable import Corotational
 from thinwall.elements.common.corotation.kinematics import logarithm
 from thinwall.elements.common.corotation.loads import ElementPoints
 from thinwall.elements.common.corotation.strains import MaterialResponse, StrainMap
-from thinwall.elements.common.nodal import MOMENT, ROTATION, TRANSLATION, rigid_link
+from thinwall.elements.common.nodal import rigid_link
 from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.nonlinear import Configuration, PathSetting
 from thinwall.elements.protocol.points import CellPoints

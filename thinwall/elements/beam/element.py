@@ -17,8 +17,8 @@ from math import factorial
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, gauss
-from thinwall.elements.common.nodal import FORCE, MOMENT, rigid_link
+from thinwall.arrays import FORCE, MOMENT, Floats, Ints, gauss
+from thinwall.elements.common.nodal import rigid_link
 from thinwall.linalg.rotations import skew
 
 # The parts of the state.

@@ -8,7 +8,7 @@ from thinwall.arrays import Floats, Ints, Mask, dot, grouped, length, reject, un
 from thinwall.elements.beam.element import BeamElements
 from thinwall.elements.beam.section import Beam
 from thinwall.elements.common.chains import PARALLEL_TO_UP, bends, group_chains, member_axes
-from thinwall.elements.common.lines import Lines
+from thinwall.elements.common.lines import LinePieces
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.errors import InputError, about
@@ -26,7 +26,7 @@ class BeamLayout:
 
     def __init__(self, context: Context, cells: Ints, sections: Sequence[Beam], section_of_cell: Ints) -> None:
         self._mesh = mesh = context.mesh
-        self.lines = Lines.of(mesh, cells)
+        self.lines = LinePieces.of(mesh, cells)
         self.mesh_cells = cells[self.lines.local_cells]
         self.section_of = section_of_cell[self.lines.local_cells]
 

@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints
+from thinwall.arrays import FORCE, MOMENT, Floats, Ints
 from thinwall.elements.beam.element import MOTION, SECTION_FORCES
 from thinwall.elements.beam.layout import BeamLayout
 from thinwall.elements.common.free_directions import free_directions
-from thinwall.elements.common.nodal import FORCE, MOMENT
 from thinwall.elements.common.span_loads import SpanLoads, just_inside
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.loads import PartLoad

@@ -18,7 +18,6 @@ from thinwall.elements.protocol.capabilities import (
 )
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
 from thinwall.elements.protocol.operators import LocalOperator
 from thinwall.elements.protocol.points import CellPoints, Drawing, Geometry, Subcells
 
@@ -30,9 +29,7 @@ _FEW_CELLS = 1000
 _FINE_DRAWING, _COARSE_DRAWING = 6, 2
 
 
-class BeamPart(
-    NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, HasOffsetCentroid, HasGapStiffness, NonlinearPart
-):
+class BeamPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, HasOffsetCentroid, HasGapStiffness):
     """Each straight piece of the cells is one element, so `pieces` number the elements too."""
 
     dim = 1
@@ -55,11 +52,11 @@ class BeamPart(
     # Matrices
 
     def stiffness(self) -> Sparse:
-        return self.assembled(lambda pieces: self.elements[pieces].stiffness())
+        return self.assemble_matrix(lambda pieces: self.elements[pieces].stiffness())
 
     def mass(self) -> Sparse:
         inertias = np.array([section.inertias() for section in self.sections])[self.layout.section_of]
-        return self.assembled(lambda pieces: self.elements[pieces].mass(inertias[pieces]))
+        return self.assemble_matrix(lambda pieces: self.elements[pieces].mass(inertias[pieces]))
 
     def geometric_stiffness(self, state: State) -> Sparse:
         """Under the exact section forces at the Gauss points."""
@@ -72,7 +69,7 @@ class BeamPart(
         def matrices(pieces: Ints) -> Floats:
             return self.elements[pieces].geometric_stiffness(forces[pieces], self.polar_radii_squared[pieces])
 
-        return self.assembled(matrices)
+        return self.assemble_matrix(matrices)
 
     def gap_stiffness(self, local_cells: Ints, lengths: Floats) -> Floats:
         """That of the longest sine that a cell cannot follow: a half wave if it is linear, a whole one if cubic.
@@ -86,14 +83,6 @@ class BeamPart(
         along_y = k2_whole / (bending_z / k2_whole + shear_y)
         along_z = k2_whole / (bending_y / k2_whole + shear_z)
         return np.column_stack([k2_half / axial, along_y, along_z, k2_half / torsion])
-
-    def deformable(self, setting: PathSetting) -> Deformable:
-        # Only a nonlinear analysis needs these.
-        from thinwall.elements.beam.deformable import DeformableBeam
-        from thinwall.elements.beam.law import shape_warnings
-
-        self._notes.extend(shape_warnings(self.sections))
-        return DeformableBeam(self, setting)
 
     # Loads
 
@@ -117,7 +106,7 @@ class BeamPart(
         pieces = np.arange(len(self.elements))
         at_start = solution.states(pieces, np.zeros(len(pieces)))[:, SECTION_FORCES, None]
         at_end = solution.states(pieces, np.ones(len(pieces)))[:, SECTION_FORCES, None]
-        return LoadVector(-self.gathered(pieces, self.elements.nodal_forces(at_start, at_end)), solution)
+        return LoadVector(-self.assemble_vector(pieces, self.elements.nodal_forces(at_start, at_end)), solution)
 
     # Shape and fields
 
@@ -130,7 +119,7 @@ class BeamPart(
         return self.elements[pieces].offsets_at(fractions)
 
     def sag(self) -> Floats:
-        return np.maximum.reduceat(chord_sag(self.mesh.points, self.lines.ends), self.lines.first)
+        return np.maximum.reduceat(chord_sag(self.mesh.points, self.lines.ends), self.lines.first_piece)
 
     def motion(self, cell_points: CellPoints) -> LocalOperator:
         pieces, fractions = self.layout.find(cell_points)
@@ -153,13 +142,13 @@ class BeamPart(
         """The nodes, and on a straight line two points between. Holding a curve's chords too would lock its twist."""
         node_index, node_fractions = self.lines.node_points(local_cells)
         bend_of_piece = bends(self.mesh.points, self.layout.ends).angles.max(axis=1)
-        bend_of_cell = np.maximum.reduceat(bend_of_piece, self.lines.first)
+        bend_of_cell = np.maximum.reduceat(bend_of_piece, self.lines.first_piece)
         straight = np.flatnonzero(bend_of_cell[local_cells] <= _STRAIGHT)
         straight_cells = local_cells[straight]
         pieces = self.lines.subcells(straight_cells)
         start, stop = pieces.low[:, :1], pieces.high[:, :1]
         inner_fractions = start + (stop - start) * _INNER_SUPPORT_FRACTIONS
-        inner_index = np.repeat(straight, len(_INNER_SUPPORT_FRACTIONS) * self.lines.counts[straight_cells])
+        inner_index = np.repeat(straight, len(_INNER_SUPPORT_FRACTIONS) * self.lines.piece_counts[straight_cells])
         return np.concatenate([node_index, inner_index]), np.concatenate([node_fractions, inner_fractions.ravel()])
 
     def drawing(self) -> Drawing:

@@ -1,6 +1,5 @@
 """A beam's cross-section."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from thinwall.arrays import Floats
 from thinwall.elements.common.lines import MemberSection
-from thinwall.model.record import Direction, Items, Positive, between
+from thinwall.model.record import Direction, Items, ListOf, Positive, between
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +33,7 @@ class Beam(MemberSection):
     shear_area_z: Positive | None = None
     up: Direction = (0, 0, 1)
     twist: Annotated[float, between(-1000, 1000)] = 0.0
-    offset: Annotated[Sequence[float], Items(2)] = (0, 0)
+    offset: Annotated[ListOf[float], Items(2)] = (0, 0)
 
     def compliances(self) -> Floats:
         """Strain per force, for the axial force, the two shears, the torque and the two moments."""

@@ -15,7 +15,7 @@ from thinwall.elements.box_beam import curve, tuning
 from thinwall.elements.box_beam.section import BoxBeam
 from thinwall.elements.box_beam.walls import Walls
 from thinwall.elements.common.chains import angle, bends, group_chains, member_axes
-from thinwall.elements.common.lines import Lines
+from thinwall.elements.common.lines import LinePieces
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.linalg.rotations import axial
@@ -41,7 +41,7 @@ class Axis:
 
     def __init__(self, context: Context, cells: Ints, sections: Sequence[BoxBeam], section_of: Ints) -> None:
         self.mesh = context.mesh
-        self.lines = Lines.of(context.mesh, cells)
+        self.lines = LinePieces.of(context.mesh, cells)
         self.sections = sections
         self.section_keys = [context.model.sections.index(section) for section in sections]  # in the model file
         self.walls = Walls.of(sections)  # of each section

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Sparse, dot
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Ints, Sparse, dot
 from thinwall.elements.box_beam import limits, quaternions, stresses
 from thinwall.elements.box_beam.axis import on_axis
 from thinwall.elements.box_beam.element import Deformation, NodalState
 from thinwall.elements.box_beam.girders import ElementPoints, Girders
 from thinwall.elements.box_beam.law import SectionLaw, StrainedSections, Stresses
-from thinwall.elements.box_beam.layout import CURVATURES, DISTORTION, ROTATION, SECTION_MODES, TRANSLATION
+from thinwall.elements.box_beam.layout import CURVATURES, DISTORTION, SECTION_MODES
 from thinwall.elements.box_beam.loads import BoxParticular, free_section_strains
 from thinwall.elements.box_beam.wall_loads import WallLoads
 from thinwall.elements.protocol.capabilities import free_strain_load_of
@@ -163,9 +163,9 @@ class FiniteRotationBox(Deformable):
         transverse_moment = distortion * stresses.unit_transverse_moments(points)
         return np.column_stack([of_stresses, twist, distortion, warping, transverse_moment])
 
-    def cautions(self, configuration: Configuration, history: Any) -> list[str]:
+    def warnings(self, configuration: Configuration, history: Any) -> list[str]:
         distortion = self._numbering.nodal_values(configuration.dof_values + self._imperfection)[..., DISTORTION]
-        return limits.cautions(self._girders.walls, self._stress_states(configuration), distortion)
+        return limits.warnings(self._girders.walls, self._stress_states(configuration), distortion)
 
 
 def _from_perfect_shape(points: ElementPoints, state: NodalState) -> tuple[Floats, Floats]:

@@ -19,7 +19,7 @@ from functools import cached_property
 
 import numpy as np
 
-from thinwall.arrays import Floats, dot, length
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, dot, length
 from thinwall.elements.box_beam import quaternions
 from thinwall.elements.box_beam.layout import (
     AMPLITUDE_SLOPES,
@@ -29,10 +29,8 @@ from thinwall.elements.box_beam.layout import (
     DOFS_PER_ELEMENT,
     DOFS_PER_NODE,
     NODES_PER_ELEMENT,
-    ROTATION,
     SECTION_MODES,
     STRAIN_COUNT,
-    TRANSLATION,
 )
 from thinwall.elements.box_beam.shapes import GAUSS_POINTS, GAUSS_WEIGHTS, SHAPE_DERIVATIVES, SHAPES
 

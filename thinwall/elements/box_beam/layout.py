@@ -6,7 +6,7 @@ from thinwall.arrays import gauss
 
 # The DOFs of a node: ux uy uz and rx ry rz in global axes, then the section modes.
 DOFS_PER_NODE = 8
-TRANSLATION, ROTATION, MOTION = slice(0, 3), slice(3, 6), slice(0, 6)
+MOTION = slice(0, 6)
 SECTION_MODES = slice(6, 8)
 DISTORTION, WARPING = 6, 7  # ψ and W
 

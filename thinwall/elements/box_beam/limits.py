@@ -170,7 +170,7 @@ def note_local_buckling(walls: Walls, states: Floats, notes: list[str]) -> None:
         )
 
 
-def cautions(walls: Walls, states: Floats, distortion: Floats) -> list[str]:
+def warnings(walls: Walls, states: Floats, distortion: Floats) -> list[str]:
     """The warnings for one step of a nonlinear analysis, from its stress states and its nodes' ψ."""
     warnings = []
     largest = abs(distortion).max()

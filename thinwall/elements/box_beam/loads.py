@@ -20,7 +20,7 @@ def free_section_strains(girders: Girders, free_strains: Sequence[PartStrain]) -
     The cross-section grows with the girder, so a uniform change stretches the axis and leaves its curvature alone.
     """
     lines = girders.axis.lines
-    of_cells = np.zeros((len(lines.counts), STRAIN_COUNT))
+    of_cells = np.zeros((len(lines.piece_counts), STRAIN_COUNT))
     for free_strain in free_strains:
         np.add.at(of_cells[:, STRETCH], free_strain.local_cells, free_strain.strain)
         np.add.at(of_cells[:, CURVATURE_Y], free_strain.local_cells, free_strain.curvature)

@@ -2,17 +2,10 @@
 
 import numpy as np
 
-from thinwall.arrays import Floats, Sparse, gauss, length
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Sparse, gauss, length
 from thinwall.elements.box_beam.girders import Girders
 from thinwall.elements.box_beam.law import SectionLaw
-from thinwall.elements.box_beam.layout import (
-    DOFS_PER_ELEMENT,
-    DOFS_PER_NODE,
-    NODES_PER_ELEMENT,
-    ROTATION,
-    TRANSLATION,
-    WALL_OF_POINT,
-)
+from thinwall.elements.box_beam.layout import DOFS_PER_ELEMENT, DOFS_PER_NODE, NODES_PER_ELEMENT, WALL_OF_POINT
 from thinwall.elements.box_beam.shapes import NODES, lagrange
 from thinwall.elements.common.nodal import rigid_link
 

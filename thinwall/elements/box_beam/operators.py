@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thinwall.arrays import Floats
+from thinwall.arrays import ROTATION, TRANSLATION, Floats
 from thinwall.elements.box_beam import stresses
 from thinwall.elements.box_beam.girders import ElementPoints, Girders
 from thinwall.elements.box_beam.layout import (
@@ -10,9 +10,7 @@ from thinwall.elements.box_beam.layout import (
     DOFS_PER_ELEMENT,
     DOFS_PER_NODE,
     MOTION,
-    ROTATION,
     SECTION_MODES,
-    TRANSLATION,
     WARPING,
 )
 from thinwall.elements.common.nodal import rigid_link

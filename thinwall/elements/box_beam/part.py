@@ -70,7 +70,7 @@ class BoxPart(HollowPart, SharesNodalDofs, HasMass, HasGeometricStiffness, Takes
 
     def sag(self) -> Floats:
         of_pieces = chord_sag(self.mesh.points, self.axis.lines.ends)
-        return np.maximum.reduceat(of_pieces, self.axis.lines.first)
+        return np.maximum.reduceat(of_pieces, self.axis.lines.first_piece)
 
     def locate(self, points: Floats, local_cells: Ints) -> Projections:
         return search.locate(self.axis, points, local_cells, self.reach)
@@ -82,7 +82,7 @@ class BoxPart(HollowPart, SharesNodalDofs, HasMass, HasGeometricStiffness, Takes
         centres, tangents = axis.evaluate(pieces, t)
         axes = axis.local_axes(pieces, t)
         arms = (cell_points.natural[:, None, 1:] @ axes[:, 1:])[:, 0]
-        dt_dxi = np.where(axis.forward[pieces], 1, -1) * axis.lines.counts[cell_points.local_cells]
+        dt_dxi = np.where(axis.forward[pieces], 1, -1) * axis.lines.piece_counts[cell_points.local_cells]
         return Geometry(centres + arms, (tangents * dt_dxi[:, None])[:, None], axes)
 
     def thickness(self, cell_points: CellPoints) -> Floats:

@@ -40,9 +40,9 @@ def locate(axis: Axis, points: Floats, local_cells: Ints, reach: Floats) -> Proj
 
 def _nearby_pieces(axis: Axis, points: Floats, local_cells: Ints, reach: Floats) -> tuple[Ints, Ints]:
     """The pairs of a point and a piece of these cells, where the point is within a sphere round the piece's walls."""
-    cell_index, half = runs(axis.lines.counts[local_cells])
+    cell_index, half = runs(axis.lines.piece_counts[local_cells])
     piece_cells = local_cells[cell_index]
-    pieces = axis.lines.first[piece_cells] + half
+    pieces = axis.lines.first_piece[piece_cells] + half
     to_corner = length(axis.walls.corner[axis.section_of[pieces]])
     radii = _HALF_PIECE * axis.lengths[pieces] + to_corner + reach[piece_cells]
     point_index, piece_index = pairs_within(points, axis.points(pieces, np.array(0.5)), radii)

@@ -10,18 +10,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import sparse
 
-from thinwall.arrays import Floats, Sparse, dot
+from thinwall.arrays import ROTATION, Floats, Sparse, dot
 from thinwall.elements.box_beam import quaternions
 from thinwall.elements.box_beam.axis import is_on_wall
 from thinwall.elements.box_beam.element import NodalState, spin_stiffness
 from thinwall.elements.box_beam.girders import Girders
-from thinwall.elements.box_beam.layout import (
-    DOFS_PER_ELEMENT,
-    DOFS_PER_NODE,
-    NODES_PER_ELEMENT,
-    ROTATION,
-    SECTION_MODES,
-)
+from thinwall.elements.box_beam.layout import DOFS_PER_ELEMENT, DOFS_PER_NODE, NODES_PER_ELEMENT, SECTION_MODES
 from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.points import CellPoints
 

@@ -15,7 +15,7 @@ from thinwall.model.mesh import Mesh
 from thinwall.model.record import Direction
 from thinwall.model.tidy import SMOOTH
 
-CORNER = np.arccos(SMOOTH)  # a sharper angle between two cells is a corner or a fold, not part of a smooth shape
+CORNER_ANGLE = np.arccos(SMOOTH)  # a sharper angle between two cells is a corner or a fold, not part of a smooth shape
 PARALLEL_TO_UP = 1e-3  # the sine of the angle within which `up` gives a member's section no direction
 
 _EVEN_SPLIT = 1e-9  # of a chain's length: within this, as much of it runs one way as the other
@@ -26,20 +26,20 @@ _SAG_MARGIN = 1.25  # on a circular arc's sag, since the true curve's radius may
 class Chains:
     """Line cells joined end to end. A chain stops at a node where other than two cells meet."""
 
-    chain: Ints  # each cell's chain
-    forward: Ints  # +1 where a cell runs with its chain, else -1; a chain runs the way that most of its length does
-    before: Floats  # the length of chain that comes before each cell
+    chain_of: Ints  # each cell's chain
+    signs: Ints  # +1 where a cell runs with its chain, else -1; a chain runs the way that most of its length does
+    length_before: Floats  # the length of chain that comes before each cell
     lengths: Floats  # of the cells
     branched: bool  # whether more than two cells meet at any node
 
     def fraction(self, along: Floats | float) -> Floats:
         """How far along its chain, from 0 to 1, lies the point at the fraction `along` of each cell."""
-        with_chain = np.where(self.forward > 0, along, 1 - np.asarray(along))
-        chain_lengths = np.bincount(self.chain, self.lengths)
-        return (self.before + with_chain * self.lengths) / chain_lengths[self.chain]
+        with_chain = np.where(self.signs > 0, along, 1 - np.asarray(along))
+        chain_lengths = np.bincount(self.chain_of, self.lengths)
+        return (self.length_before + with_chain * self.lengths) / chain_lengths[self.chain_of]
 
 
-def thread(ends: Ints, lengths: Floats) -> Chains:
+def chains_of(ends: Ints, lengths: Floats) -> Chains:
     """Join cells with these end nodes (cells, 2) into chains. A closed loop starts at its first cell."""
     partner = _sole_partners(ends)
     chain = np.full(len(ends), -1)
@@ -100,7 +100,7 @@ def group_chains(mesh: Mesh, section: Any, cells: Ints, ends: Ints) -> tuple[Mas
         in_group = remaining & np.isin(cells, mesh.group(group, [1]).cells[1])
         if not in_group.any():
             continue
-        chains = thread(ends[in_group], lengths[in_group])
+        chains = chains_of(ends[in_group], lengths[in_group])
         if chains.branched and section.twist:
             raise InputError(
                 f'the group "{group}" branches, so it has no start and end to twist between. '
@@ -109,7 +109,7 @@ def group_chains(mesh: Mesh, section: Any, cells: Ints, ends: Ints) -> tuple[Mas
             )
         end_fractions = np.column_stack([chains.fraction(0.0), chains.fraction(1.0)])
         fractions[in_group] = np.sort(end_fractions, axis=1)
-        forward[in_group] = chains.forward > 0
+        forward[in_group] = chains.signs > 0
         remaining[in_group] = False
     return forward, fractions
 
@@ -152,7 +152,7 @@ def bends(points: Floats, ends: Ints) -> Bends:
     leaving = np.concatenate([second, first])
     pair_angles = angle(outward[arriving], -outward[leaving])
 
-    smooth = np.flatnonzero(pair_angles < CORNER)
+    smooth = np.flatnonzero(pair_angles < CORNER_ANGLE)
     straightest_first = smooth[np.argsort(pair_angles[smooth], kind="stable")]
     _, first_of_each_end = np.unique(arriving[straightest_first], return_index=True)
     best = straightest_first[first_of_each_end]

@@ -92,7 +92,7 @@ class AlongExtrusions(Frame):
         for extrusion in self.extrusions:
             z, xy = extrusion.path.coordinates(flat_points, extrusion.length / 2)
             # The distance from the box that bounds the cross-section is enough, and cheaper than that from each wall.
-            beside = xy - xy.clip(extrusion.section.min(axis=0), extrusion.section.max(axis=0))
+            beside = xy - xy.clip(extrusion.line_xy.min(axis=0), extrusion.line_xy.max(axis=0))
             beyond_ends = z - z.clip(0, extrusion.length)
             distance = np.hypot(length(beside), beyond_ends)
             is_nearer = distance < least_distance

@@ -50,7 +50,7 @@ class MemberSection(Section):
 
 
 @dataclass(frozen=True)
-class Lines:
+class LinePieces:
     """Line cells as straight pieces: one for a first-order cell, and two for a second-order one.
 
     A point on a piece is given by its fraction `along` it, from 0 to 1 in the direction of the cell.
@@ -59,18 +59,18 @@ class Lines:
     points: Floats  # the mesh's
     ends: Ints  # (pieces, 2): mesh nodes
     local_cells: Ints  # (pieces,): the cell that each is in
-    first: Ints  # (local cells,): each cell's first piece
-    counts: Ints  # (local cells,): its number of pieces
+    first_piece: Ints  # (local cells,): each cell's first piece
+    piece_counts: Ints  # (local cells,): its number of pieces
 
     @staticmethod
-    def of(mesh: Mesh, cells: Ints) -> "Lines":
+    def of(mesh: Mesh, cells: Ints) -> "LinePieces":
         """Cut some line cells of the mesh into pieces, and refuse a piece of no length."""
         nodes = mesh.cells[1][cells]
         counts = np.where(nodes[:, 2] < 0, 1, 2)
         local_cells, half = runs(counts)
         ends_in_cell = _PIECE_ENDS[counts[local_cells] - 1 + half]
         ends = nodes[local_cells[:, None], ends_in_cell]
-        lines = Lines(mesh.points, ends, local_cells, np.flatnonzero(half == 0), counts)
+        lines = LinePieces(mesh.points, ends, local_cells, np.flatnonzero(half == 0), counts)
         short = local_cells[length(lines.chords) <= _NO_LENGTH * mesh.size]
         if len(short):
             raise InputError(f"{mesh.describe(1, cells[short[0]])} has no length. Remove it, or mesh that line again.")
@@ -84,20 +84,20 @@ class Lines:
     def find(self, cell_points: CellPoints) -> tuple[Ints, Floats]:
         """The piece under each cell point, and the fraction along it."""
         local_cells = cell_points.local_cells
-        in_pieces = cell_points.natural[:, 0] * self.counts[local_cells]
+        in_pieces = cell_points.natural[:, 0] * self.piece_counts[local_cells]
         half = np.where(in_pieces > 1 + _MIDDLE_ROUND_OFF, 1, 0)
-        return self.first[local_cells] + half, np.clip(in_pieces - half, 0, 1)
+        return self.first_piece[local_cells] + half, np.clip(in_pieces - half, 0, 1)
 
     def cell_points(self, pieces: Ints, along: Floats) -> CellPoints:
         """The inverse of `find`, for arrays that broadcast together."""
         local_cells = self.local_cells[pieces]
-        half = pieces - self.first[local_cells]
-        return CellPoints.at(local_cells, (half + along) / self.counts[local_cells])
+        half = pieces - self.first_piece[local_cells]
+        return CellPoints.at(local_cells, (half + along) / self.piece_counts[local_cells])
 
     def node_points(self, local_cells: Ints) -> tuple[Ints, Floats]:
         """The nodes of some cells, in the form of `Part.side_support_points`."""
-        index, node = runs(self.counts[local_cells] + 1)
-        return index, node / self.counts[local_cells[index]]
+        index, node = runs(self.piece_counts[local_cells] + 1)
+        return index, node / self.piece_counts[local_cells[index]]
 
     def positions(self, pieces: Ints, along: Floats) -> Floats:
         """The points (points, 3) at fractions along some pieces."""
@@ -107,12 +107,12 @@ class Lines:
     def tangents(self, pieces: Ints) -> Floats:
         """∂x/∂ξ (pieces, 1, 3), where ξ runs over the whole cell."""
         chords = np.diff(self.points[self.ends[pieces]], axis=1)
-        return chords * self.counts[self.local_cells[pieces], None, None]
+        return chords * self.piece_counts[self.local_cells[pieces], None, None]
 
     def subcells(self, local_cells: Ints) -> Subcells:
         """One subcell for each piece of some cells."""
-        index, half = runs(self.counts[local_cells])
+        index, half = runs(self.piece_counts[local_cells])
         cell_of_piece = local_cells[index]
         low = np.column_stack([half / 2, np.zeros(len(index))])
-        high = np.column_stack([(half + 1) / self.counts[cell_of_piece], np.ones(len(index))])
+        high = np.column_stack([(half + 1) / self.piece_counts[cell_of_piece], np.ones(len(index))])
         return Subcells(cell_of_piece, low, high, np.ones(len(index), int), (3, 3))

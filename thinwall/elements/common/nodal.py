@@ -12,8 +12,6 @@ from thinwall.elements.protocol.operators import LocalOperator
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.frames import rigid_field
 
-TRANSLATION, ROTATION = slice(0, 3), slice(3, 6)  # of a motion ux..rz
-FORCE, MOMENT = slice(0, 3), slice(3, 6)  # of a load fx..mz
 ALL = slice(None)  # in place of a choice of elements
 
 _ELEMENTS_PER_CHUNK = 512  # their matrices then stay in the processor's cache
@@ -69,13 +67,13 @@ class NodalPart(SharesNodalDofs):
         node_positions = self.dof_positions[:: self.dofs_per_node]
         return rigid_field(node_positions, centre)[:, : self.dofs_per_node].reshape(-1, 6)
 
-    def assembled(self, matrices: Callable[[Ints], Floats]) -> Sparse:
+    def assemble_matrix(self, matrices: Callable[[Ints], Floats]) -> Sparse:
         """The sum of all elements' matrices. The function `matrices` forms those of a chunk of elements."""
         total = SparsityPattern(self).assembled(lambda chunk: matrices(np.arange(chunk.start, chunk.stop)))
         total.eliminate_zeros()
         return total
 
-    def gathered(self, elements: Ints | slice, vectors: Floats) -> Floats:
+    def assemble_vector(self, elements: Ints | slice, vectors: Floats) -> Floats:
         """The sum (DOFs,) of some elements' vectors (elements, DOFs of each)."""
         return np.bincount(self.element_dofs[elements].ravel(), vectors.ravel(), self.dof_count)
 

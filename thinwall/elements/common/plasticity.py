@@ -139,7 +139,7 @@ class VonMises:
 
 
 @dataclass(frozen=True)
-class WallStep:
+class PlateStep:
     """One step at some points of a layered plate."""
 
     resultants: Floats  # (..., 6): N11 N22 N12 M11 M22 M12
@@ -150,7 +150,7 @@ class WallStep:
 
 
 @dataclass(frozen=True)
-class Wall:
+class LayeredPlate:
     """A plate of one material, integrated in layers. It has the strain e + z k at height z, and M = ∫ σ z dz.
 
     Simpson's rule on 4 i + 1 layers has points on both faces, where yield starts, and is exact both for the elastic
@@ -165,7 +165,7 @@ class Wall:
         """The history of the layers at points that have never yielded."""
         return History.virgin(*shape, self.layers)
 
-    def step(self, strains: Floats, history: History) -> WallStep:
+    def step(self, strains: Floats, history: History) -> PlateStep:
         """From `history` to the strains (..., 6): e11, e22, 2 e12, k11, k22, 2 k12."""
         shape = strains.shape[:-1]
         rule = _thickness_rule(self.layers)
@@ -181,7 +181,7 @@ class Wall:
         tangent = self._unit_tangent(step) * (strain_scale[..., :, None] * resultant_scale[..., None, :])
         on_faces = step.stress[..., :: self.layers - 1, :]
         face_stress = von_mises(on_faces).max(axis=-1)
-        return WallStep(resultants, tangent, step.history, step.overstress.max(axis=-1), face_stress)
+        return PlateStep(resultants, tangent, step.history, step.overstress.max(axis=-1), face_stress)
 
     def _unit_tangent(self, step: MaterialStep) -> Floats:
         """∫ [1 z; z z²] ⊗ dσ/dε dz through a plate of unit thickness: the elastic one, less what flows."""

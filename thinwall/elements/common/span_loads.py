@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot, gauss, length, runs
-from thinwall.elements.common.lines import Lines
+from thinwall.elements.common.lines import LinePieces
 from thinwall.elements.protocol.loads import PartLoad
 
 _SAME_POINT = 1e-9  # of a piece's length
@@ -33,7 +33,7 @@ class SpanLoads:
     pieces: Ints  # (stretches,)
     bounds: Floats  # (stretches, 2): the fractions along its piece at which each starts and stops
 
-    def __init__(self, lines: Lines, load: PartLoad) -> None:
+    def __init__(self, lines: LinePieces, load: PartLoad) -> None:
         self.lines = lines
         self.load = load
         if load.segments is None or load.local_cells is None:
@@ -45,8 +45,8 @@ class SpanLoads:
     def _stretches(self, local_cells: Ints, segments: Floats) -> tuple[Ints, Floats]:
         """Project each loaded segment (segments, 2, 3) on each piece of its cell."""
         lines = self.lines
-        segment, half = runs(lines.counts[local_cells])
-        pieces = lines.first[local_cells[segment]] + half
+        segment, half = runs(lines.piece_counts[local_cells])
+        pieces = lines.first_piece[local_cells[segment]] + half
         chords = lines.chords[pieces, None]
         from_start = segments[segment] - lines.points[lines.ends[pieces, :1]]
         along = dot(from_start, chords) / dot(chords, chords)

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from thinwall.arrays import Floats
-from thinwall.elements.common.plasticity import VonMises, Wall, WallStep
+from thinwall.elements.common.plasticity import LayeredPlate, PlateStep, VonMises
 from thinwall.elements.cylinder_panel.discretisation import Discretisation
 from thinwall.elements.cylinder_panel.loads import uniform_free_strain
 from thinwall.elements.cylinder_panel.theory import BENDING, MEMBRANE, SQUARES
@@ -34,7 +34,7 @@ class GridState:
 
     rotations: Floats  # (x, y, 3), with the imperfection's
     stresses: Floats  # (x, y, 6): N and M
-    wall: WallStep | None  # if the material can yield
+    wall: PlateStep | None  # if the material can yield
 
 
 @dataclass(frozen=True)
@@ -72,9 +72,9 @@ class DeformablePanel(Deformable):
         self._last_interpolation: _Interpolation | None = None
 
         material = panel.section.material
-        self._wall: Wall | None = None
+        self._wall: LayeredPlate | None = None
         if material is not None and material.yield_stress is not None:
-            self._wall = Wall(VonMises.of(material), panel.section.depth())
+            self._wall = LayeredPlate(VonMises.of(material), panel.section.depth())
 
     # Forces and tangent
 
@@ -166,7 +166,7 @@ class DeformablePanel(Deformable):
             self._last_interpolation = _Interpolation(cell_points, smooth, linear, to_fields)
         return self._last_interpolation
 
-    def cautions(self, configuration: Configuration, history: GridState | None) -> list[str]:
+    def warnings(self, configuration: Configuration, history: GridState | None) -> list[str]:
         if history is None or not self.setting.large or abs(history.rotations).max() <= _MODERATE_ROTATION:
             return []
         return [

@@ -73,7 +73,7 @@ class Restraints:
     elsewhere: bool = False  # whether anything but whole edges is held
 
     @property
-    def navier(self) -> bool:
+    def is_navier(self) -> bool:
         """Whether the panel is on four diaphragms and nothing else, so that Navier's terms need no correction."""
         return not self.elsewhere and all(edge.is_diaphragm for edge in self.edges)
 

@@ -58,7 +58,7 @@ class Planner:
     def _navier_suffices(self, footprints: list[Footprint]) -> bool:
         """Whether Navier's further terms are all the rest of the solution, with nothing to correct at the edges."""
         loads_an_edge = any(footprint.on_edge for footprint in footprints) or self.context.free_strains
-        return self.restraints.navier and not loads_an_edge and self.context.needs.only_statics
+        return self.restraints.is_navier and not loads_an_edge and self.context.needs.only_statics
 
     def _warn_of(self, footprint: Footprint) -> None:
         self.context.notes.append(

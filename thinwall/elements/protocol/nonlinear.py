@@ -139,7 +139,7 @@ class Deformable(ABC):
         """More fields (points,) by name, such as "plastic_strain". A "von_mises" here replaces the elastic one."""
         return {}
 
-    def cautions(self, configuration: Configuration, history: Any) -> list[str]:
+    def warnings(self, configuration: Configuration, history: Any) -> list[str]:
         """Warnings, each starting "Warning: ", where a reported state is outside the range of the part's theory."""
         return []
 

@@ -12,12 +12,13 @@ element.py, motion.py                    stiffness; displacements, mass and geom
 recovery.py, resultants.py               smooth stress resultants from the facets' own
 part.py                                  all of that behind the protocol
 law.py, deformable.py                    yielding and large rotations
+build.py                                 the part with its nonlinear form
 """
 
 from thinwall.elements.protocol.family import Family
-from thinwall.elements.shell.part import ShellPart
+from thinwall.elements.shell.build import build
 from thinwall.elements.shell.section import Shell
 
 __all__ = ["FAMILY", "Shell"]
 
-FAMILY = Family(Shell, lambda context: [ShellPart(context)])
+FAMILY = Family(Shell, build)

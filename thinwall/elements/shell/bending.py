@@ -13,8 +13,7 @@ Axes: facet f, Gauss point q, corner or side k.
 
 import numpy as np
 
-from thinwall.arrays import Floats, length
-from thinwall.elements.common.nodal import ROTATION, TRANSLATION
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, length
 from thinwall.elements.shell import tuning
 from thinwall.elements.shell.flat_facets import FlatFacets
 from thinwall.elements.shell.shapes import AT_CORNER, BULGE, CORNER, DIFFERENCE, MIDDLE, centre_tangents, gauss_rule

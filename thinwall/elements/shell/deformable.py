@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, dot, unit
+from thinwall.arrays import TRANSLATION, Floats, Ints, dot, unit
 from thinwall.columns import Columns
 from thinwall.elements.common.corotation.deformable import Corotational
 from thinwall.elements.common.corotation.loads import ElementPoints
 from thinwall.elements.common.corotation.strains import MaterialResponse, StrainMap
-from thinwall.elements.common.nodal import TRANSLATION, chunks
+from thinwall.elements.common.nodal import chunks
 from thinwall.elements.common.plasticity import large_strain_warnings
 from thinwall.elements.protocol.nonlinear import Configuration, PathSetting
 from thinwall.elements.protocol.points import CellPoints
@@ -127,10 +127,10 @@ class DeformableShell(Corotational):
         )
         return {"von_mises": stress, "plastic_strain": _interpolated(plastic_strains[facets], natural)}
 
-    def cautions(self, configuration: Configuration, history: ShellState) -> list[str]:
+    def warnings(self, configuration: Configuration, history: ShellState) -> list[str]:
         plastic_strains = history.layers.equivalent.max(axis=(1, 2), initial=0)
         strain_warnings = large_strain_warnings("a shell", plastic_strains, self.part.facets.centres[history.yielded])
-        return super().cautions(configuration, history) + strain_warnings
+        return super().warnings(configuration, history) + strain_warnings
 
 
 def _frame_conditions(corner_gradients: Floats, axes: Floats) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot
 from thinwall.elements.common.corotation.strains import MaterialResponse
-from thinwall.elements.common.plasticity import History, VonMises, Wall
+from thinwall.elements.common.plasticity import History, LayeredPlate, VonMises
 from thinwall.elements.protocol.loads import PartStrain
 from thinwall.elements.shell import tuning
 from thinwall.elements.shell.element import (
@@ -45,7 +45,7 @@ class ShellState:
     def elastic_shares(self) -> tuple[Floats, Floats]:
         """For each facet, the share of its membrane and of its bending stiffness that has never yielded."""
         layer_shares = (self.layers.equivalent == 0).mean(axis=1)
-        z_squared = np.linspace(-1, 1, Wall.layers) ** 2
+        z_squared = np.linspace(-1, 1, LayeredPlate.layers) ** 2
         membrane, bending = np.ones((2, len(self.strains)))
         membrane[self.yielded] = layer_shares.mean(axis=1)
         bending[self.yielded] = layer_shares @ z_squared / z_squared.sum()
@@ -76,11 +76,11 @@ class ShellLaw:
 
         self.thickness = part.depths[part.facets.local_cells]
         self.yield_stress = np.full(count, np.inf)
-        self.layered_plates: dict[int, Wall] = {}  # for each section that can yield
+        self.layered_plates: dict[int, LayeredPlate] = {}  # for each section that can yield
         for index, section in enumerate(part.sections):
             if section.material and section.material.yield_stress is not None:
                 with about("sections", part.section_keys[index], "material"):
-                    self.layered_plates[index] = Wall(VonMises.of(section.material), section.depth())
+                    self.layered_plates[index] = LayeredPlate(VonMises.of(section.material), section.depth())
                 self.yield_stress[self._section_of == index] = section.material.yield_stress
 
     def virgin(self) -> ShellState:
@@ -92,7 +92,7 @@ class ShellLaw:
             spring_forces=np.zeros((count, spring_count)),
             face_stress=np.zeros((count, 4)),
             yielded=np.zeros(0, int),
-            layers=History.virgin(0, 4, Wall.layers),
+            layers=History.virgin(0, 4, LayeredPlate.layers),
         )
 
     def respond(self, strains: Floats, factor: float, past: ShellState) -> MaterialResponse:
@@ -173,7 +173,7 @@ def elastic_face_stress(resultants: Floats, thickness: Floats) -> Floats:
 def _widened_history(past: ShellState, is_plastic: Mask) -> History:
     """A copy of the layers' history, with room for all the facets that are now plastic."""
     plastic_facets = np.flatnonzero(is_plastic)
-    layers = History.virgin(len(plastic_facets), 4, Wall.layers)
+    layers = History.virgin(len(plastic_facets), 4, LayeredPlate.layers)
     yielded_before = np.searchsorted(plastic_facets, past.yielded)
     layers.plastic[yielded_before] = past.layers.plastic
     layers.equivalent[yielded_before] = past.layers.equivalent

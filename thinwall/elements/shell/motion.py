@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import TINY, Floats, Ints
-from thinwall.elements.common.nodal import FORCE, MOMENT, ROTATION, TRANSLATION, sum_by_label
+from thinwall.arrays import FORCE, MOMENT, ROTATION, TINY, TRANSLATION, Floats, Ints
+from thinwall.elements.common.nodal import sum_by_label
 from thinwall.elements.shell.flat_facets import FlatFacets
 from thinwall.elements.shell.shapes import (
     BULGE,

@@ -6,12 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Sparse, grouped, length, runs, unit
-from thinwall.elements.common.nodal import FORCE, MOMENT, ChunkedOperator, NodalPart, chunks, counted, rigid_link
+from thinwall.arrays import FORCE, MOMENT, Floats, Ints, Sparse, grouped, length, runs, unit
+from thinwall.elements.common.nodal import ChunkedOperator, NodalPart, chunks, counted, rigid_link
 from thinwall.elements.protocol.capabilities import HasGeometricStiffness, HasMass, TakesFreeStrain
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.loads import LoadVector, PartLoad, PartStrain, State
-from thinwall.elements.protocol.nonlinear import Deformable, NonlinearPart, PathSetting
 from thinwall.elements.protocol.operators import LocalOperator
 from thinwall.elements.protocol.points import CORNERS, CellPoints, Drawing, Geometry, Subcells
 from thinwall.elements.shell import motion
@@ -36,7 +35,7 @@ _NODE_COORDINATES = np.array([*CORNERS[:, :2], [0.5, 0], [1, 0.5], [0, 0.5], [0.
 _SIDE_NODE_FRACTIONS = np.array([0, 1, 0.5])
 
 
-class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, NonlinearPart):
+class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain):
     """Each facet is one element. Their matrices are formed a chunk at a time, and never kept."""
 
     sections: list[Shell]
@@ -76,7 +75,7 @@ class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, Nonl
     # Matrices
 
     def stiffness(self) -> Sparse:
-        return self.assembled(lambda facets: self.elements(facets).stiffness())
+        return self.assemble_matrix(lambda facets: self.elements(facets).stiffness())
 
     def mass(self) -> Sparse:
         masses = np.array([section.mass() for section in self.sections])
@@ -86,7 +85,7 @@ class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, Nonl
             section_of = self.facet_sections.section_of[facets]
             return motion.mass(self.elements(facets), masses[section_of], rotary_inertias[section_of])
 
-        return self.assembled(matrices)
+        return self.assemble_matrix(matrices)
 
     def geometric_stiffness(self, state: State) -> Sparse:
         """Under the elements' own membrane forces, not the recovered ones."""
@@ -101,27 +100,7 @@ class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, Nonl
             forces = np.einsum("fqia,fa->fqi", elements.resultants()[:, :, MEMBRANE], dof_values)
             return motion.geometric_stiffness(elements, forces + restrained[facets, None, MEMBRANE])
 
-        return self.assembled(matrices)
-
-    def deformable(self, setting: PathSetting) -> Deformable:
-        from thinwall.elements.shell.deformable import DeformableShell  # only a nonlinear analysis needs it
-
-        self._warn_of_yield_lines()
-        return DeformableShell(self, setting)
-
-    def _warn_of_yield_lines(self) -> None:
-        """Add a note for each clamped edge of a plate that can yield."""
-        mesh = self.mesh
-        can_yield = np.array([bool(section.material and section.material.yield_stress) for section in self.sections])
-        yielding_sides = mesh.edge_keys(mesh.sides(2, self.cells[can_yield[self.section_of]]))
-        for restraint in self._context.restraints:
-            restrained_sides = mesh.edge_keys(mesh.corners(1)[restraint.selection.cells[1]])
-            if restraint.fixity.holds_everything and np.isin(restrained_sides, yielding_sides).any():
-                self._context.notes.append(
-                    f'Warning: a yield line along the clamped edge "{restraint.name}" would form inside the first '
-                    "shell cell, which overestimates the strength by about that cell's share of the span. Grade the "
-                    "mesh towards the edge."
-                )
+        return self.assemble_matrix(matrices)
 
     # Loads
 
@@ -136,7 +115,7 @@ class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, Nonl
             facets, natural = self.facets.find(cell_points)
             distinct, facet_of = np.unique(facets, return_inverse=True)
             nodal_forces = motion.nodal_forces(self.elements(distinct), facet_of, natural, forces)
-            vector += self.gathered(distinct, nodal_forces)
+            vector += self.assemble_vector(distinct, nodal_forces)
         return LoadVector(vector)
 
     def free_strains(self, strain: PartStrain) -> Floats:
@@ -156,7 +135,7 @@ class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain, Nonl
         vector = np.zeros(self.dof_count)
         for chunk in chunks(len(strained_facets)):
             facets = strained_facets[chunk]
-            vector -= self.gathered(facets, self.elements(facets).nodal_forces(restrained[facets]))
+            vector -= self.assemble_vector(facets, self.elements(facets).nodal_forces(restrained[facets]))
         return LoadVector(vector, _RestrainedStrain(restrained, self.resultants))
 
     # Shape and fields

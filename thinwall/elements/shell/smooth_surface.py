@@ -6,7 +6,7 @@ Corner or side k of a facet is named by the flat index 4 facet + k. Side k start
 import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, components, dot, length, reject, unit
-from thinwall.elements.common.chains import CORNER, angle, chord_sag, equal_pairs
+from thinwall.elements.common.chains import CORNER_ANGLE, angle, chord_sag, equal_pairs
 from thinwall.elements.common.nodal import sum_by_label
 from thinwall.elements.shell import tuning
 from thinwall.elements.shell.facets import Facets
@@ -51,7 +51,7 @@ class SmoothSurface:
         side_nodes = facets.side_nodes.reshape(-1, 2)
         kinks = angle(facets.normals[first // 4], facets.normals[second // 4])
         same_face_up = side_nodes[first, 0] == side_nodes[second, 1]
-        gentle = (kinks < CORNER + _ANGLE_ROUND_OFF) & same_face_up
+        gentle = (kinks < CORNER_ANGLE + _ANGLE_ROUND_OFF) & same_face_up
 
         kink_at_node = np.zeros(len(facets.points))  # the largest gentle one
         np.maximum.at(kink_at_node, side_nodes[first[gentle]].ravel(), np.repeat(kinks[gentle], 2))

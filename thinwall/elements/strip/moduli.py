@@ -47,7 +47,7 @@ def _material_angle(mesh: Mesh, extrusion: Extrusion, section: Strip, local_cell
     # The angle is sampled at three corners of each cell.
     layer, wall = np.divmod(local_cells, len(extrusion.walls))
     z = extrusion.stations[layer[:, None] + [0, 1, 1]]
-    xy = extrusion.section[extrusion.walls[wall][:, [0, 0, 1]]]
+    xy = extrusion.line_xy[extrusion.walls[wall][:, [0, 0, 1]]]
     frames = extrusion.path.frames(z)
     along, xy_axes = frames[:, :, 1], frames[:, :, ::2]
     across = np.einsum("ck,cpkx->cpx", unit(extrusion.chords)[wall], xy_axes)

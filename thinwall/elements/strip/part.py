@@ -218,7 +218,7 @@ class Strips(
     def half_waves(self) -> Floats:
         """The coarser of what the basis resolves along the wall's outer edge, and what its strips resolve across."""
         extrusion, layout = self.extrusion, self.cross_section.layout
-        outer_x = extrusion.section[extrusion.walls, 0].max(axis=1)
+        outer_x = extrusion.line_xy[extrusion.walls, 0].max(axis=1)
         along = self.basis.half_waves(extrusion.stations)[:, None] * (1 + layout.curvature * outer_x)
         across = np.zeros(len(extrusion.walls))
         np.maximum.at(across, layout.wall, resolved_half_waves(layout.widths, self.cross_section.orders))

@@ -67,7 +67,7 @@ class StripPrism(Prism):
         cross_section = self._cross_section
         self.dof_count = cross_section.dof_count
         self.lengthwise_dofs = np.flatnonzero(cross_section.is_lengthwise)
-        self.line_dofs = cross_section.line_dofs[: len(self.extrusion.section)]  # without the lines of cuts
+        self.line_dofs = cross_section.line_dofs[: len(self.extrusion.line_xy)]  # without the lines of cuts
         unit_motions = np.repeat(np.eye(DOFS_PER_LINE)[:, None], cross_section.layout.line_count, axis=1)
         self.line_axes = cross_section.dof_values_of(unit_motions)[:, self.line_dofs].swapaxes(0, 1)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from thinwall.model.errors import InputError
 from thinwall.model.extrusion import Straight
 from thinwall.model.frames import Frame
-from thinwall.model.record import between
+from thinwall.model.record import NO_TABLE, FromDict, between
 from thinwall.model.sections import SurfaceSection
 
 
@@ -27,7 +27,7 @@ class Strip(SurfaceSection):
     element = "strip"
     prismatic = True
 
-    sweep: Straight | Frame | None = None
+    sweep: FromDict[Straight | Frame | None] = NO_TABLE
     theory: Literal["sanders", "donnell"] = "sanders"
     order: Annotated[int, between(1, 16)] | None = None
     basis: Literal["fourier", "spline"] | None = None

@@ -14,7 +14,7 @@ from thinwall.model.analysis import Analysis
 from thinwall.model.loads import LOADS, Load
 from thinwall.model.materials import Material
 from thinwall.model.model import Model
-from thinwall.model.record import GroupName, Items, Range, Record
+from thinwall.model.record import GroupName, Items, Range, Record, is_required
 from thinwall.model.sections import Section
 
 Schema = dict[str, Any]
@@ -100,7 +100,7 @@ def _record_schema(record: type[Record]) -> Schema:
     for field in fields(record):
         key = field.name.rstrip("_")
         properties[key] = _schema(field.type)
-        if field.default is MISSING and field.default_factory is MISSING:
+        if is_required(field):
             required.append(key)
         elif field.default not in (MISSING, None, ()):
             properties[key]["default"] = field.default

@@ -11,7 +11,8 @@ import numpy as np
 
 from thinwall.analysis.inspection import Inspection
 from thinwall.arrays import Floats, Ints, length, unit
-from thinwall.assembly.structure import Sides, Structure
+from thinwall.assembly.located import Sides
+from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.family import Restraint
 from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.points import CellPoints

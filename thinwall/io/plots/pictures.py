@@ -11,9 +11,7 @@ import numpy as np
 from thinwall.arrays import TINY, Floats, length
 from thinwall.io.plots.rendering import look_at, plain_text, render
 from thinwall.io.results.sampling import COMPONENTS, Picture
-from thinwall.io.results.scalar_fields import field_names, field_values
-
-__all__ = ["View", "field_names", "field_values", "look_at", "render", "show", "to_pyvista"]
+from thinwall.io.results.scalar_fields import field_values
 
 _DRAWN_DISPLACEMENT = 0.02  # the largest, as a share of the structure's size
 _SURFACE_STYLE = {"cmap": "viridis", "nan_color": "grey", "line_width": 3, "ambient": 0.35, "diffuse": 0.7}

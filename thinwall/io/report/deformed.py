@@ -13,10 +13,12 @@ import numpy as np
 
 from thinwall.analysis.outcome import Outcome
 from thinwall.arrays import TINY, Floats, length
-from thinwall.io.plots.pictures import field_values, look_at, render, to_pyvista
+from thinwall.io.plots.pictures import to_pyvista
+from thinwall.io.plots.rendering import look_at, render
 from thinwall.io.report.figures import missing_figure, png_of
 from thinwall.io.report.markup import Html, figure
 from thinwall.io.results.sampling import Picture
+from thinwall.io.results.scalar_fields import field_values
 from thinwall.model.errors import InputError
 
 _MOST_STATES = 6

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.analysis.accuracy.values import stiffest
+from thinwall.analysis.accuracy.values import largest_modulus
 from thinwall.analysis.inspection import Inspection
 from thinwall.analysis.static import FORCES
 from thinwall.arrays import TINY, Floats, length
@@ -111,7 +111,7 @@ def _gross_loads_of_cases(inspection: Inspection) -> dict[str, float]:
     for case_index in {case_index for case_index, _, _ in loads.free_strains}:
         gross_loads[loads.cases[case_index]] += _FREE_STRAIN_SHARE * abs(loads.vectors[:, case_index]).max()
 
-    stiffness = stiffest(model) * min(part.depths.min() for part in structure.parts)
+    stiffness = largest_modulus(model) * min(part.depths.min() for part in structure.parts)
     # By key, so that a load on several groups counts once.
     fixities = {restraint.key: restraint.fixity for restraint in structure.context.restraints}
     for fixity in fixities.values():

@@ -6,10 +6,11 @@ A state is a load case, a mode or a step.
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from thinwall.io.plots.diagrams import diagram_figure, split_figure
 from thinwall.io.report.figures import plot_figure
 from thinwall.io.report.markup import Html, table, tag, titled, to_html
 from thinwall.io.report.numbers import Numbers, ResultRow, Tables
-from thinwall.io.results.diagrams import diagram_figure, diagrams_of, split_figure, splits_of, vehicles_in_words
+from thinwall.io.results.design_tables import diagrams_of, splits_of, vehicles_in_words
 from thinwall.model.errors import Key
 
 _RESPONSES = {"probes": "probe", "cuts": "cut", "reactions": "support"}  # a state's tables, and what a row of each is

@@ -6,6 +6,5 @@ vtk.py              VTU and PVD files
 output.py           results.json, and the folder that is written whole or not at all
 summary.py          the text that the command prints
 design_tables.py    cuts, envelopes, diagrams, stress splits and influence surfaces, as CSV and VTU
-diagrams.py         the plots of those diagrams and splits
 gmsh_views.py       views in a running Gmsh
 """

@@ -27,7 +27,7 @@ class Banded:
     """The Cholesky factor of a positive definite matrix, whose half bandwidth in `order` is `width`."""
 
     method = "banded Cholesky"
-    negatives = 0
+    negative_eigenvalues = 0
 
     def __init__(self, matrix: Sparse, order: Ints | None, width: int) -> None:
         self._order = slice(None) if order is None else order

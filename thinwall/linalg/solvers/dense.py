@@ -11,14 +11,14 @@ _BLOCK_SIZE = 64  # columns of workspace, which let dsytrf work in blocks
 class Dense:
     """Cholesky's method while the matrix is positive definite, else L D Lᵀ; LU if it is unsymmetric.
 
-    `definite` is only a guess: where it is False, no time is spent on trying Cholesky's method. After LU, `negatives`
-    tells only whether the number of negative eigenvalues is odd.
+    `definite` is only a guess: where it is False, no time is spent on trying Cholesky's method. After LU,
+    `negative_eigenvalues` tells only whether the number of negative eigenvalues is odd.
     """
 
     method = "dense factorisation"
 
     def __init__(self, matrix: Floats, symmetric: bool, definite: bool) -> None:
-        self.negatives = 0
+        self.negative_eigenvalues = 0
         self._symmetric = symmetric
         self._pivots: Ints | None = None  # Cholesky's method has none
         # A symmetric matrix goes in as its transpose, which is in LAPACK's column-major order already.
@@ -28,10 +28,10 @@ class Dense:
                 return
         if symmetric:
             self._factor, pivots, failed = lapack.dsytrf(matrix.T, lower=1, lwork=_BLOCK_SIZE * len(matrix))
-            self.negatives = _negatives_of_ldl(self._factor, pivots)
+            self.negative_eigenvalues = _negatives_of_ldl(self._factor, pivots)
         else:
             self._factor, pivots, failed = lapack.dgetrf(matrix)
-            self.negatives = _parity_of_lu(self._factor, pivots)
+            self.negative_eigenvalues = _parity_of_lu(self._factor, pivots)
         if failed:
             raise Indefinite
         self._pivots = pivots

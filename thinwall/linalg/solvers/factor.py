@@ -9,7 +9,7 @@ class Factor(Protocol):
     """A factorised square matrix."""
 
     method: str  # its name, for the summary
-    negatives: int  # the number of negative eigenvalues, as far as the method can tell
+    negative_eigenvalues: int  # the number of negative eigenvalues, as far as the method can tell
 
     def solve(self, right: Floats) -> Floats:
         """The solutions (unknowns, cases) for some right-hand sides (unknowns, cases)."""

@@ -60,7 +60,9 @@ class Frontal:
                 inverse, below, signs = _eliminate(panel, update, definite)
             self._fronts.append(_Front(slice(start, stop), boundary, inverse, below, signs))
             updates[index] = update
-        self.negatives = sum(int((front.signs < 0).sum()) for front in self._fronts if front.signs is not None)
+        self.negative_eigenvalues = sum(
+            int((front.signs < 0).sum()) for front in self._fronts if front.signs is not None
+        )
 
     def solve(self, right: Floats) -> Floats:
         x = right[self._order].astype(float, copy=False)

@@ -15,7 +15,7 @@ class SparseLU:
     """The LU factors of a matrix that is first scaled to a unit diagonal. They count no eigenvalues."""
 
     method = "sparse LU"
-    negatives = 0
+    negative_eigenvalues = 0
 
     def __init__(self, matrix: Sparse) -> None:
         diagonal = matrix.diagonal()
@@ -35,13 +35,13 @@ class SparseLU:
 class SignedLU(SparseLU):
     """Sparse LU of a nearly symmetric matrix, with the sign of its determinant.
 
-    That tells only whether the number of negative eigenvalues is odd, so `negatives` is 0 or 1.
+    That tells only whether the number of negative eigenvalues is odd, so `negative_eigenvalues` is 0 or 1.
     """
 
     def __init__(self, matrix: Sparse) -> None:
         super().__init__(matrix)
         negative_pivots = int((self._lu.U.diagonal() < 0).sum())
-        self.negatives = (negative_pivots + _exchanges(self._lu.perm_r, self._lu.perm_c)) % 2
+        self.negative_eigenvalues = (negative_pivots + _exchanges(self._lu.perm_r, self._lu.perm_c)) % 2
 
     def _decompose(self, scaled: Sparse) -> SuperLU:
         return splu(scaled, "MMD_AT_PLUS_A", diag_pivot_thresh=_DIAGONAL_PIVOT, options={"SymmetricMode": True})

@@ -11,7 +11,7 @@ from thinwall.model.record import Direction, Record
 
 @dataclass(frozen=True, kw_only=True)
 class Straight(Record):
-    """A straight extrusion along `direction`.
+    """A straight sweep along `direction`.
 
     direction: a vector [x, y, z] along the girder, of any length.
     """
@@ -87,7 +87,7 @@ class Extrusion:
 
     path: Path
     stations: Floats  # (layers + 1,): the z of each cross-section of nodes, rising from 0
-    section: Floats  # (lines, 2): the x and y of each nodal line
+    line_xy: Floats  # (lines, 2): the x and y of each nodal line
     walls: Ints  # (walls, 2): the nodal lines at each wall's edges
     nodes: Ints  # (layers + 1, lines): mesh nodes
     cells: Ints  # (layers, walls): mesh cells
@@ -100,7 +100,7 @@ class Extrusion:
     @cached_property
     def chords(self) -> Floats:
         """The vectors (walls, 2) from each wall's first nodal line to its second."""
-        return self.section[self.walls[:, 1]] - self.section[self.walls[:, 0]]
+        return self.line_xy[self.walls[:, 1]] - self.line_xy[self.walls[:, 0]]
 
     @cached_property
     def widths(self) -> Floats:
@@ -113,7 +113,7 @@ class Extrusion:
         Fractions run on below 0 and above 1 beside a wall. Distances are measured in the plane of the cross-section.
         """
         z, xy = self.path.coordinates(points, self.length / 2)
-        offsets = xy[:, None] - self.section[self.walls[:, 0]]
+        offsets = xy[:, None] - self.line_xy[self.walls[:, 0]]
         fractions = dot(offsets, self.chords) / self.widths**2
         nearest_offsets = fractions.clip(0, 1)[..., None] * self.chords
         return z, fractions, length(offsets - nearest_offsets)

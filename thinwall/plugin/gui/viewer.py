@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from thinwall.io.plots.pictures import field_names
 from thinwall.io.results.gmsh_views import add_view
+from thinwall.io.results.scalar_fields import field_names
 from thinwall.plugin.gui.drawing import show_mesh
 from thinwall.plugin.gui.form import Field
 from thinwall.plugin.gui.onelab import FieldFolders

@@ -4,7 +4,7 @@ import numpy as np
 
 from thinwall.arrays import Floats, Ints, Mask, dot, length, runs, show, unit
 from thinwall.assembly.structure import Structure
-from thinwall.elements.common.chains import CORNER, angle, thread
+from thinwall.elements.common.chains import CORNER_ANGLE, angle, chains_of
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.model.cuts import Course
 from thinwall.model.errors import InputError, about
@@ -98,7 +98,7 @@ class Route:
         if runs_back.any():
             where = show(points[runs_back.argmax()])
             raise InputError(f"the path turns too sharply for it, near {where}. Draw the lane's own path.", "offset")
-        return _route_through(points, CORNER)
+        return _route_through(points, CORNER_ANGLE)
 
 
 def route_of_path(mesh: Mesh, path: Course, structure: Structure | None = None) -> Route:
@@ -121,7 +121,7 @@ def route_along_lines(mesh: Mesh, end_nodes: Ints, structure: Structure | None) 
         is_true = _move_to_true_shape(structure, end_nodes, fractions, samples)
     kept = is_true[:, None] | (fractions == 0)  # of a mere chord, only the nodes lie on the curve
     last_point = mesh.points[end_nodes[-1, 1]]
-    return _route_through(np.vstack([samples[kept], last_point]), CORNER, uneven=_UNEVEN)
+    return _route_through(np.vstack([samples[kept], last_point]), CORNER_ANGLE, uneven=_UNEVEN)
 
 
 def _lines_in_order(mesh: Mesh, lines: Ints, group: str | int) -> Ints:
@@ -130,12 +130,12 @@ def _lines_in_order(mesh: Mesh, lines: Ints, group: str | int) -> Ints:
     _, distinct = np.unique(mesh.edge_keys(end_nodes), return_index=True)
     end_nodes = end_nodes[np.sort(distinct)]
     chords = mesh.points[end_nodes[:, 1]] - mesh.points[end_nodes[:, 0]]
-    chains = thread(end_nodes, length(chords))
-    if chains.chain.any():
-        where = show(mesh.points[end_nodes[chains.chain.argmax(), 0]])
+    chains = chains_of(end_nodes, length(chords))
+    if chains.chain_of.any():
+        where = show(mesh.points[end_nodes[chains.chain_of.argmax(), 0]])
         raise InputError(f'"{group}" branches or has a gap, near {where}. Name a group that is one unbroken curve.')
-    end_nodes = np.where(chains.forward[:, None] > 0, end_nodes, end_nodes[:, ::-1])
-    return end_nodes[np.argsort(chains.before)]
+    end_nodes = np.where(chains.signs[:, None] > 0, end_nodes, end_nodes[:, ::-1])
+    return end_nodes[np.argsort(chains.length_before)]
 
 
 def _move_to_true_shape(structure: Structure, end_nodes: Ints, fractions: Floats, samples: Floats) -> Mask:

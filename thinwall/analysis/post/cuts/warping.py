@@ -140,7 +140,8 @@ def _holds_warping(system: System, box: BoxSection, line: _ShearCentreLine, stat
         if is_on_member and is_at_end.any() and fixity.acts_on("warping") and not fixity.imposed:
             return True
         is_lengthwise = (abs(support.directions[..., :3] @ tangent) > _LENGTHWISE).any(axis=1)
-        held_lengthwise.append(arms[is_at_end & is_lengthwise])
+        chosen = is_at_end & is_lengthwise
+        held_lengthwise.append(np.repeat(arms[chosen], support.weights[chosen].astype(int), axis=0))
     # Three points, or any number on one line, can stay where they are while the cross-section warps.
     arms = np.concatenate(held_lengthwise)
     return len(arms) > 3 and np.linalg.matrix_rank(arms - arms.mean(axis=0), tolerance) > 1

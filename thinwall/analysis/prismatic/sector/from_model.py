@@ -25,7 +25,7 @@ def read_plate(context: Context, prism: Prism, tension: Side) -> SectorPlate:
     extrusion = prism.extrusion
     with about("sections"):
         _check_flat_uniform_sector(prism)
-    radii = 1 / extrusion.path.curvature + extrusion.section[:, 0]
+    radii = 1 / extrusion.path.curvature + extrusion.line_xy[:, 0]
     D = prism.moduli[0, 3:, 3:]  # the bending block
     inner, outer = _curved_edges(context, extrusion)
     with about("supports"):
@@ -48,7 +48,7 @@ def _check_flat_uniform_sector(prism: Prism) -> None:
     extrusion = prism.extrusion
     if not extrusion.path.curvature:
         raise InputError(f'the plate is straight, not a sector. Use type = "signature", {_OR_USE_BUCKLING}')
-    width, height = np.ptp(extrusion.section, axis=0)
+    width, height = np.ptp(extrusion.line_xy, axis=0)
     if height > _FLAT * width or extrusion.widths.sum() > (1 + _FLAT) * width:
         raise InputError(
             "the section is not one flat plate at right angles to the axis of its arc. Keep only such a plate in the "
@@ -82,7 +82,7 @@ class _BendingRestraint:
 
 def _curved_edges(context: Context, extrusion: Extrusion) -> tuple[Edge, Edge]:
     """How the inner and the outer edge are supported. The straight edges must be simply supported."""
-    x = extrusion.section[:, 0]
+    x = extrusion.line_xy[:, 0]
     inner_line = int(x.argmin())
     outer_line = int(x.argmax())
     along, across = _restraints_of_sides(context, extrusion, [inner_line, outer_line])

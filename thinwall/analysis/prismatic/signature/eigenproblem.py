@@ -16,6 +16,7 @@ from thinwall.analysis.prismatic.signature.line_restraints import LineRestraints
 from thinwall.analysis.prismatic.signature.stress import centroid, weighted_moduli
 from thinwall.arrays import Floats, Sparse, length
 from thinwall.elements.protocol.prism import Prism
+from thinwall.linalg.trial import trial_vector
 
 _LARGEST_STRAIN = 0.5  # no factor is sought beyond it: near a strain of 1 any member "buckles", along its own axis
 # Shares of the factor at that strain:
@@ -128,7 +129,7 @@ class SectionEigenproblem:
     def _inverse_iteration(self, cholesky: Floats, powers: Floats, K_diagonal: Floats) -> Floats:
         """The mode whose factor is nearest to the shift λ, from the Cholesky factor of K − λ G."""
         # An irregular start has some of every mode, and unlike a random one it is the same in every run.
-        mode = np.cos(np.arange(len(K_diagonal)) ** 2.0) / np.sqrt(K_diagonal)
+        mode = trial_vector(len(K_diagonal)) / np.sqrt(K_diagonal)
         for _ in range(_INVERSE_ITERATIONS):
             mode, _ = dpbtrs(cholesky, _apply(self._G, powers, mode), lower=1)
             mode /= abs(mode).max()

@@ -6,7 +6,7 @@ from typing import Literal
 
 from thinwall.model.analysis import Analysis, Needs
 from thinwall.model.errors import InputError
-from thinwall.model.record import Direction, Positive, Record
+from thinwall.model.record import NO_TABLES, Direction, FromDict, ListOf, Positive, Record
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +39,8 @@ class Signature(Analysis):
     type = "signature"
 
     compression: float = 0.0
-    moments: Sequence[Moment] = ()
-    half_wavelengths: Sequence[Positive] = ()
+    moments: FromDict[Sequence[Moment]] = NO_TABLES
+    half_wavelengths: ListOf[Positive] = ()
 
     @property
     def needs(self) -> Needs:

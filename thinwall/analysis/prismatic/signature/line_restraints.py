@@ -49,7 +49,7 @@ class LineRestraints:
     def spring_stiffness(self, prism: Prism) -> Sparse:
         """The stiffness matrix (DOFs, DOFs) of the springs, per unit z."""
         extrusion = prism.extrusion
-        stretch = 1 + extrusion.path.curvature * extrusion.section[:, 0]  # each line's length per unit z
+        stretch = 1 + extrusion.path.curvature * extrusion.line_xy[:, 0]  # each line's length per unit z
         springs = _on_line_dofs(prism, self.elastic) * stretch[:, None, None]
         return assemble(springs, prism.line_dofs, prism.dof_count)
 
@@ -61,7 +61,7 @@ def _on_line_dofs(prism: Prism, matrices: Floats) -> Floats:
 
 def line_restraints(context: Context, extrusion: Extrusion) -> LineRestraints:
     """The supports along whole nodal lines. Bearings and supports across are noted and left out; others refused."""
-    shape = len(extrusion.section), 4, 4
+    shape = len(extrusion.line_xy), 4, 4
     restraints = LineRestraints(rigid=np.zeros(shape), elastic=np.zeros(shape))
     ignored = []
     for footprint in footprints(context, extrusion):

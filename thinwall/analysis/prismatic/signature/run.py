@@ -35,7 +35,7 @@ def run_signature(context: Context) -> Outcome:
 
     with about("analysis"):
         coarsest = problem_at(0)
-        half_wavelengths = choose_half_wavelengths(coarsest, analysis.half_wavelengths)
+        half_wavelengths = choose_half_wavelengths(coarsest, list(analysis.half_wavelengths))
         problem = refine_until_converged(coarsest, problem_at, half_wavelengths, context.notes)
         all_waves = [problem.lowest(half_wavelength) for half_wavelength in half_wavelengths.tolist()]
         waves = _with_factors(all_waves, bool(analysis.half_wavelengths), context.notes)

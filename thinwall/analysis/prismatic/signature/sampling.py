@@ -40,7 +40,7 @@ def choose_half_wavelengths(problem: SectionEigenproblem, given: Sequence[float]
                 "half_wavelengths",
             )
         return np.unique(given)
-    size = float(length(np.ptp(extrusion.section, axis=0)))
+    size = float(length(np.ptp(extrusion.line_xy, axis=0)))
     longest = min(max(_LONGEST_IN_SIZES * size, problem.member_length), limit)
     shortest = min(_shortest_half_wavelength(problem, min(size, limit)), longest / _DECADE)
     interval_count = int(np.ceil(_POINTS_PER_DECADE * np.log10(longest / shortest)))

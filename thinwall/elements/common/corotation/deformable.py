@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Sparse, dot, length, show
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Ints, Sparse, dot, length, show
 from thinwall.elements.common.corotation.kinematics import Corotated, deformation
 from thinwall.elements.common.corotation.loads import ElementPoints, split_loads
 from thinwall.elements.common.corotation.strains import MaterialResponse, StrainMap
-from thinwall.elements.common.nodal import ALL, ROTATION, TRANSLATION, NodalPart, SparsityPattern, chunks
+from thinwall.elements.common.nodal import ALL, NodalPart, SparsityPattern, chunks
 from thinwall.elements.protocol.loads import PartLoad
 from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, PredictingResponse, Response
 from thinwall.elements.protocol.points import CellPoints
@@ -132,7 +132,7 @@ class Corotational(Deformable):
 
     @cached_property
     def fixed_load(self) -> Floats:
-        return self.part.gathered(ALL, self._fixed_forces)
+        return self.part.assemble_vector(ALL, self._fixed_forces)
 
     @property
     def predicts_stresses(self) -> bool:
@@ -169,7 +169,7 @@ class Corotational(Deformable):
 
     def _global_vector(self, corotated: Corotated, forces: Floats, torques: Floats | float = 0.0) -> Floats:
         """An energy's derivatives by the part's DOFs, from those by each element's d (e, n) and ω (e, 3)."""
-        return self.part.gathered(ALL, corotated.global_forces(corotated.balanced(forces, torques)))
+        return self.part.assemble_vector(ALL, corotated.global_forces(corotated.balanced(forces, torques)))
 
     def _predicted_stresses(
         self, corotated: Corotated, bowing_gradients: Floats, material: MaterialResponse, increment: Floats
@@ -252,7 +252,7 @@ class Corotational(Deformable):
         d = deformation(frames, initial, current, rotations).reshape(len(distinct), -1)
         return frames[index], d[index]
 
-    def cautions(self, configuration: Configuration, history: Any) -> list[str]:
+    def warnings(self, configuration: Configuration, history: Any) -> list[str]:
         """A warning if an element bends too far for its small deformation."""
         angles = length(self.strained(configuration).corotated.local_rotations)
         if angles.max() < _COARSE_ROTATION:

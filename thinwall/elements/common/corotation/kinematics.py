@@ -19,10 +19,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, dot, length
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, dot, length
 from thinwall.columns import Columns
-from thinwall.elements.common.nodal import ROTATION, TRANSLATION
-from thinwall.linalg.rotations import axial, change_of_spin, skew, spin_of_change
+from thinwall.linalg.rotations import axial, inverse_tangent_operator, skew, tangent_operator
 
 _LEAST_SINE = 1e-150  # keeps angle / sine at 1 where there is no rotation
 
@@ -69,7 +68,7 @@ class Corotated(Columns):
         count = len(frames)
         d = deformation(frames, initial, current, rotations)
         positions = initial + d[..., TRANSLATION]
-        rotation_rates = change_of_spin(d[..., ROTATION])
+        rotation_rates = inverse_tangent_operator(d[..., ROTATION])
         spin_levers = np.concatenate([-skew(positions), rotation_rates], axis=2).reshape(count, -1, 3)
         scaled_conditions = np.linalg.inv(conditions @ spin_levers) @ conditions
         return Corotated(frames, positions, d.reshape(count, -1), rotation_rates, spin_levers, scaled_conditions)
@@ -169,5 +168,5 @@ def _second_derivative_of_logarithm(theta: Floats, m: Floats) -> Floats:
     with_eta_fixed = eta * (theta_dot_m * np.eye(3) + theta_m - 2 * m_theta)
     through_eta = eta_rate * (theta_dot_m * theta_theta - square * m_theta)
     derivative = with_eta_fixed + through_eta - skew(m) / 2  # of Λᵀ m by θ
-    L = derivative.swapaxes(-1, -2) @ spin_of_change(theta)
+    L = derivative.swapaxes(-1, -2) @ tangent_operator(theta)
     return (L + L.swapaxes(-1, -2)) / 2

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, dot
+from thinwall.arrays import FORCE, ROTATION, Floats, Ints, dot
 from thinwall.elements.common.corotation.kinematics import Corotated, spin_stiffness
-from thinwall.elements.common.nodal import FORCE, ROTATION, sum_by_label
+from thinwall.elements.common.nodal import sum_by_label
 from thinwall.linalg.rotations import skew
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from thinwall.arrays import Floats
+from thinwall.arrays import ROTATION, TRANSLATION, Floats
 from thinwall.elements.large_quad.solutions.fields import (
     FIELD_COUNT,
     GRADIENT,
@@ -20,7 +20,6 @@ from thinwall.elements.large_quad.solutions.laws import BENDING, STRETCHING, Law
 from thinwall.elements.protocol.part import SURFACE_FIELDS
 
 MOTION_COUNT = 6
-TRANSLATION, ROTATION = slice(0, 3), slice(3, 6)  # among ux..rz
 
 # How much of a point's motion is read from an edge's own functions, and not from the fields inside the panel.
 EDGE_GIVES_NOTHING = 0

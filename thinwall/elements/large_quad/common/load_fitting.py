@@ -8,8 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from thinwall.arrays import Floats, gauss, length
-from thinwall.elements.large_quad.common.load_kinds import FORCE
+from thinwall.arrays import FORCE, Floats, gauss, length
 from thinwall.elements.large_quad.plane import linear_terms
 
 # The accuracy for a load that is not linear, against the time that its solution takes.

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thinwall.arrays import Floats
+from thinwall.arrays import FORCE, MOMENT, Floats
 from thinwall.elements.large_quad.plane import as_vectors
 from thinwall.elements.large_quad.solutions.green import DRILLING_MOMENT, LOAD_ON_U, NORMAL_FORCE
 from thinwall.elements.large_quad.solutions.laws import BENDING, STRETCHING
 
 FX, FY, FZ, MX, MY, MZ = range(6)
-FORCE, MOMENT = slice(0, 3), slice(3, 6)
 COMPONENTS_OF_PROBLEM = ([FX, FY, MZ], [FZ, MX, MY])
 
 LOAD_NOISE = 1e-13  # a component this much smaller than the largest is round-off from turning the axes

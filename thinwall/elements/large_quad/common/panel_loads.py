@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Mask, gauss, grouped, length, unit
+from thinwall.arrays import FORCE, Floats, Ints, Mask, gauss, grouped, length, unit
 from thinwall.elements.large_quad.common.load_fitting import (
     LINEARITY_TOLERANCE,
     fit_area_load,
@@ -16,7 +16,7 @@ from thinwall.elements.large_quad.common.load_fitting import (
     polygon_rule,
     small_triangles,
 )
-from thinwall.elements.large_quad.common.load_kinds import FORCE, FZ, LOAD_NOISE, about_origin, split_by_kind
+from thinwall.elements.large_quad.common.load_kinds import FZ, LOAD_NOISE, about_origin, split_by_kind
 from thinwall.elements.large_quad.geometry.clipping import CLIPPING_TOLERANCE, clip_to_box
 from thinwall.elements.large_quad.geometry.panels import FlatPanels
 from thinwall.elements.large_quad.plane import area_of, bilinear, linear_terms, side_vectors

@@ -46,13 +46,13 @@ class StripLayout:
 
     def _cut_walls(self, extrusion: Extrusion, cuts: list[Floats]) -> None:
         """Set the nodal lines, and the strips between them."""
-        line_xy = list(extrusion.section)
+        line_xy = list(extrusion.line_xy)
         strip_lines: list[tuple[int, int]] = []
         wall_fractions: list[tuple[float, float]] = []
         wall_of_strip: list[int] = []
         for wall, ((first, last), wall_cuts) in enumerate(zip(extrusion.walls, cuts)):
             new_lines = range(len(line_xy), len(line_xy) + len(wall_cuts))
-            line_xy += [extrusion.section[first] + cut * extrusion.chords[wall] for cut in wall_cuts]
+            line_xy += [extrusion.line_xy[first] + cut * extrusion.chords[wall] for cut in wall_cuts]
             lines = [first, *new_lines, last]
             fractions = [0.0, *wall_cuts, 1.0]
             assert fractions == sorted(fractions), "strips would overlap"

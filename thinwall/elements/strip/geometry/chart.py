@@ -146,7 +146,7 @@ class Chart:
         wall = self.wall[cells]
         z = self._station(cell_points, self.layer[cells])
         across = self._fraction(cell_points, ACROSS)
-        wall_starts = extrusion.section[extrusion.walls[:, 0]]
+        wall_starts = extrusion.line_xy[extrusion.walls[:, 0]]
         xy = wall_starts.take(wall, axis=0) + across[:, None] * extrusion.chords.take(wall, axis=0)
 
         vectors = self._cell_vectors.take(cells, axis=0)

@@ -54,7 +54,7 @@ def _cuts_beside_pressing_forces(demands: Demands) -> list[tuple[int, float]]:
     strip_widths = tuning.PRESSING_STRIP_WIDTH * np.minimum(demands.plate_widths, widest) / extrusion.widths
     cuts = []
     for xy in force_xy:
-        offsets = xy - extrusion.section[extrusion.walls[:, 0]]
+        offsets = xy - extrusion.line_xy[extrusion.walls[:, 0]]
         at_force = dot(offsets, extrusion.chords) / extrusion.widths**2
         off_plane = length(offsets - at_force[:, None] * extrusion.chords)
         in_plane = off_plane < tuning.IN_WALL_PLANE * extrusion.widths

@@ -48,7 +48,7 @@ class Demands:
     @property
     def outer_stretch(self) -> float:
         """The length per unit z of the outermost nodal line, on which waves are longest."""
-        return float(1 + self.extrusion.path.curvature * self.extrusion.section[:, 0].max())
+        return float(1 + self.extrusion.path.curvature * self.extrusion.line_xy[:, 0].max())
 
     @property
     def refinement_factor(self) -> float:

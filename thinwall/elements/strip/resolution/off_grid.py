@@ -45,7 +45,7 @@ class OffGridSurvey:
         stations, walls, fractions = self._on_walls(points)
         wall_directions = unit(extrusion.chords)
         for z, wall, fraction in zip(stations.tolist(), walls.tolist(), fractions.tolist()):
-            xy = extrusion.section[extrusion.walls[wall, 0]] + fraction * extrusion.chords[wall]
+            xy = extrusion.line_xy[extrusion.walls[wall, 0]] + fraction * extrusion.chords[wall]
             plate = self._unstiffened_wall(wall, fraction, wall_directions)
             presses = plate is not None and self._presses(z, xy, wall_directions[plate], directions)
             span = tuning.SPAN_AT_PRESSING_FORCE if presses else tuning.SPAN_AT_POINT_FORCE
@@ -124,7 +124,7 @@ class OffGridSurvey:
         # The box may reach far beyond the girder, so it is first trimmed to the bounds of each wall.
         extrusion = self._extrusion
         stations = np.linspace(0, extrusion.length, tuning.PATCH_SAMPLES)
-        edge_xy = extrusion.section[extrusion.walls[walls]]
+        edge_xy = extrusion.line_xy[extrusion.walls[walls]]
         outlines = extrusion.path.points(stations[:, None, None], edge_xy)  # (stations, walls, edges, 3)
         margin = tuning.PATCH_MARGIN * extrusion.widths.min()
         lows = np.maximum(box.min, outlines.min(axis=(0, 2)) - margin)

@@ -28,7 +28,7 @@ def orders_for_shape(demands: Demands, widths: Floats, wall: Ints) -> Floats:
     """The orders, not yet rounded, that strips of these widths on these walls need before any load is considered."""
     extrusion = demands.extrusion
     c = extrusion.path.curvature
-    edge_radii = 1 + c * extrusion.section[extrusion.walls[wall], 0]  # as shares of the path's
+    edge_radii = 1 + c * extrusion.line_xy[extrusion.walls[wall], 0]  # as shares of the path's
     inner_radii, outer_radii = edge_radii.min(axis=1), edge_radii.max(axis=1)
 
     # How many boundary layers wide each strip is: those of a curved wall, √(R t), or those of a plate on a bed.

@@ -52,7 +52,7 @@ class _Survey:
         self.features.disturbances += [Disturbance(z, continuity, needs_knot, span=span) for z in stations]
 
     def _concentrate_on(self, lines: Ints) -> None:
-        self.features.concentrated_forces += list(self._extrusion.section[np.unique(lines)])
+        self.features.concentrated_forces += list(self._extrusion.line_xy[np.unique(lines)])
 
     def add_section_changes(self) -> None:
         changes = (self._section_of[1:] != self._section_of[:-1]).any(axis=1)

@@ -26,7 +26,7 @@ class Topology:
     def __init__(self, mesh: Mesh, extrusion: Extrusion) -> None:
         self._mesh = mesh
         self._extrusion = extrusion
-        self._line_count = len(extrusion.section)
+        self._line_count = len(extrusion.line_xy)
         self.last_level = len(extrusion.cells)
         # By mesh node: level × lines + line. By mesh cell: layer × walls + wall. Elsewhere, -1.
         self._local_node = np.full(len(mesh.points), -1)

@@ -56,7 +56,7 @@ def _free_motions(cells: PlainCells, springs: Sequence[Spring]) -> Floats:
     rigid_motions = rigid_field(mesh.points / mesh.size, middle / mesh.size)  # (mesh nodes, ux..rz, 6)
     stretches = []  # of each spring, under the six motions
     for spring in springs:
-        components = slice(3, 6) if spring.turning else slice(0, 3)
+        components = slice(3, 6) if spring.rotational else slice(0, 3)
         stretches.append(spring.direction @ rigid_motions[spring.node, components])
     # The rows of zeros make sure of six singular values, however few springs there are.
     _, singular_values, combinations = np.linalg.svd(np.vstack([*stretches, np.zeros((6, 6))]), full_matrices=False)

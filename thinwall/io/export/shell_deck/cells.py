@@ -36,22 +36,22 @@ class PlainCells(NodalPart):
     description = "ordinary shells"
     sections: Sequence[SurfaceSection]
 
-    triangle: Mask  # (cells,)
-    moving: Ints  # (cells, slots): the mesh nodes that have DOFs
+    is_triangle: Mask  # (cells,)
+    moving_nodes: Ints  # (cells, slots): the mesh nodes that have DOFs
 
     def __init__(self, context: Context, corners_only: bool) -> None:
         mesh = context.mesh
         cells = np.flatnonzero(context.section_of[2] >= 0)
         super().__init__(mesh, cells, *context.sections_of(2, cells))
         mesh_nodes = mesh.cells[2][cells]
-        self.triangle = mesh_nodes[:, 3] < 0
+        self.is_triangle = mesh_nodes[:, 3] < 0
         corners = mesh.quadrilaterals[cells]
-        middles = np.where(self.triangle[:, None], mesh_nodes[:, _TRIANGLE_MIDDLES], mesh_nodes[:, MIDDLE_SLOTS])
+        middles = np.where(self.is_triangle[:, None], mesh_nodes[:, _TRIANGLE_MIDDLES], mesh_nodes[:, MIDDLE_SLOTS])
         self._geometry_nodes = np.hstack([corners, middles])
         moving_middles = np.full_like(middles, -1) if corners_only else middles
-        self.moving = np.hstack([corners, moving_middles])
+        self.moving_nodes = np.hstack([corners, moving_middles])
         # An empty slot's shape function is zero, so any node can stand in for it.
-        filled_slots = np.where(self.moving < 0, corners[:, :1], self.moving)
+        filled_slots = np.where(self.moving_nodes < 0, corners[:, :1], self.moving_nodes)
         self.number_dofs(filled_slots, mesh.points)
 
     @property
@@ -61,13 +61,13 @@ class PlainCells(NodalPart):
 
     def cell_nodes(self, local_cell: int) -> list[int]:
         """The distinct moving nodes of one cell: its corners, then its mid-sides."""
-        distinct_nodes = dict.fromkeys(self.moving[local_cell].tolist())
+        distinct_nodes = dict.fromkeys(self.moving_nodes[local_cell].tolist())
         return [node for node in distinct_nodes if node >= 0]
 
-    def weights(self, cell_points: CellPoints) -> Floats:
+    def shape_functions(self, cell_points: CellPoints) -> Floats:
         """The shape functions (points, slots) of the nodes in `moving`."""
         xi, eta, _ = cell_points.natural.T
-        is_filled = self.moving[cell_points.local_cells] >= 0
+        is_filled = self.moving_nodes[cell_points.local_cells] >= 0
         return self._shape_functions(cell_points.local_cells, xi, eta, is_filled)
 
     def _shape_functions(self, local_cells: Ints, xi: Floats, eta: Floats, is_filled: Mask) -> Floats:
@@ -75,7 +75,7 @@ class PlainCells(NodalPart):
 
         A mid-side node's is its side's quadratic bulge. A corner's is linear, less half of each bulge beside it.
         """
-        functions = shape_functions(self.triangle[local_cells], xi, eta)
+        functions = shape_functions(self.is_triangle[local_cells], xi, eta)
         middles = functions[:, BULGE] * is_filled[:, MIDDLE_SLOTS]
         corners = functions[:, CORNER] - middles @ MIDDLE
         return np.hstack([corners, middles])
@@ -85,7 +85,7 @@ class PlainCells(NodalPart):
         local_cells = cell_points.local_cells
         nodes = self._geometry_nodes[local_cells]
         is_filled = nodes >= 0
-        greatest_eta = np.where(self.triangle[local_cells], _APEX, 1)
+        greatest_eta = np.where(self.is_triangle[local_cells], _APEX, 1)
         xi = cell_points.natural[:, 0] + 0j
         eta = np.minimum(cell_points.natural[:, 1], greatest_eta) + 0j
 
@@ -103,20 +103,22 @@ class PlainCells(NodalPart):
 
     def sag(self) -> Floats:
         """A flat cell may stand for a curved surface; one with mid-side nodes follows it."""
-        corners = self.mesh.points[self.moving[:, CORNER_SLOTS]]
+        corners = self.mesh.points[self.moving_nodes[:, CORNER_SLOTS]]
         sizes = np.ptp(corners, axis=1).max(axis=1)
         is_flat = self._geometry_nodes[:, MIDDLE_SLOTS.start] < 0
         return np.where(is_flat, _FLAT_CELL_SAG * sizes, 0.0)
 
     def motion(self, cell_points: CellPoints) -> LocalOperator:
         """All six components have the same shape functions."""
-        by_slot = np.einsum("pn,ij->pinj", self.weights(cell_points), np.eye(6))
+        by_slot = np.einsum("pn,ij->pinj", self.shape_functions(cell_points), np.eye(6))
         values = by_slot.reshape(len(cell_points), 6, self.element_dofs.shape[1])
         return LocalOperator(values, self.element_dofs[cell_points.local_cells], self.dof_count)
 
     def load(self, load: PartLoad) -> LoadVector:
-        nodal_forces = self.weights(load.cell_points)[..., None] * load.forces[:, None]  # (points, slots, fx..mz)
-        return LoadVector(self.gathered(load.cell_points.local_cells, nodal_forces))
+        nodal_forces = (
+            self.shape_functions(load.cell_points)[..., None] * load.forces[:, None]
+        )  # (points, slots, fx..mz)
+        return LoadVector(self.assemble_vector(load.cell_points.local_cells, nodal_forces))
 
     def subcells(self, local_cells: Ints) -> Subcells:
         return Subcells.whole(local_cells, _GAUSS_POINTS)
@@ -125,12 +127,12 @@ class PlainCells(NodalPart):
         """At each side's moving nodes: its start, its end and its middle."""
         slots = np.column_stack([sides, (sides + 1) % 4, MIDDLE_SLOTS.start + sides])
         fractions = np.array([0, 1, 0.5])
-        side_of_point, node_on_side = np.nonzero(self.moving[local_cells[:, None], slots] >= 0)
+        side_of_point, node_on_side = np.nonzero(self.moving_nodes[local_cells[:, None], slots] >= 0)
         return side_of_point, fractions[node_on_side]
 
     def surface_support_points(self, local_cells: Ints) -> CellPoints:
         """At each cell's moving nodes."""
-        cell_of_point, slots = np.nonzero(self.moving[local_cells] >= 0)
+        cell_of_point, slots = np.nonzero(self.moving_nodes[local_cells] >= 0)
         return CellPoints(local_cells[cell_of_point], _SLOT_COORDINATES[slots])
 
     def stiffness(self) -> NoReturn:

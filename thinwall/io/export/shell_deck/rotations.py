@@ -20,7 +20,7 @@ def held_rotation_lines(springs: Sequence[Spring], mesh_points: Floats) -> Itera
     """The data of *BOUNDARY that stand for the rigid rotational springs. An elastic one is refused."""
     springs_by_node = defaultdict(list)
     for spring in springs:
-        if spring.turning and not spring.implied:
+        if spring.rotational and not spring.implied:
             if not spring.rigid:
                 raise InputError(f'a shell deck takes no rotational springs, as on "{spring.support}". Use fix.')
             springs_by_node[spring.node].append(spring)

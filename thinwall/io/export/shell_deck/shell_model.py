@@ -6,8 +6,9 @@ import numpy as np
 
 from thinwall.analysis.post.probes import find_points
 from thinwall.arrays import Floats, Ints, show
-from thinwall.assembly.loads import assemble_loads, weight
-from thinwall.assembly.structure import LocatedPoints, Structure
+from thinwall.assembly.loads import assemble_loads, weight_load
+from thinwall.assembly.located import LocatedPoints
+from thinwall.assembly.structure import Structure
 from thinwall.elements.bar.part import BarPart
 from thinwall.elements.protocol.family import Context
 from thinwall.io.export.shell_deck.anchors import anchors
@@ -54,7 +55,7 @@ class ShellModel:
 
     def masses(self) -> Floats:
         """Each node's share of the mass: its force along x under a unit acceleration along x."""
-        unit_weight = weight(self.cells, np.array([1.0, 0, 0]))
+        unit_weight = weight_load(self.cells, np.array([1.0, 0, 0]))
         return self.cells.load(unit_weight).vector[::6]
 
 
@@ -96,7 +97,10 @@ def _axial_springs(bar_part: BarPart, cells: PlainCells) -> list[AxialSpring]:
         raise InputError(f"a shell deck takes bars between nodes of plates, and {point} is on none. Remove those bars.")
     first_dofs = bar_part.element_dofs[:, ::3]  # of each end
     end_nodes = bar_part.dof_nodes[first_dofs].tolist()
-    return [AxialSpring(start, end, stiffness) for (start, end), stiffness in zip(end_nodes, bar_part.springs.tolist())]
+    return [
+        AxialSpring(start, end, stiffness)
+        for (start, end), stiffness in zip(end_nodes, bar_part.axial_stiffnesses.tolist())
+    ]
 
 
 def _requested_loads(structure: Structure, request: DeckRequest) -> dict[str, Floats]:

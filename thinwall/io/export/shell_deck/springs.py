@@ -33,7 +33,7 @@ class Spring:
     node: int  # of the mesh
     direction: Floats
     stiffness: float
-    turning: bool = False  # whether it resists a rotation about `direction`, and not a translation along it
+    rotational: bool = False  # whether it resists a rotation about `direction`, and not a translation along it
     support: str = ""  # the name of its reaction; none for one that only stops a free motion
     rigid: bool = False  # whether it stands for a rigid support
     normal: Floats | None = None  # of the shell at the node, for a rigid one that resists a rotation
@@ -56,7 +56,7 @@ def by_support(springs: Sequence[Spring]) -> dict[str, list[int]]:
     """The indices in `springs` of those that carry each support's force."""
     indices = defaultdict(list)
     for index, spring in enumerate(springs):
-        if spring.support and not spring.turning:
+        if spring.support and not spring.rotational:
             indices[spring.support].append(index)
     return indices
 
@@ -77,7 +77,7 @@ def _stiff_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[S
     cell_area = cells.mesh.size**2 / len(cells.cells)  # roughly
     rigid_spring = partial(Spring, support=restraint.name, rigid=True)
     translational = partial(rigid_spring, stiffness=stiffness)
-    rotational = partial(rigid_spring, stiffness=stiffness * cell_area, turning=True)
+    rotational = partial(rigid_spring, stiffness=stiffness * cell_area, rotational=True)
 
     for node, at_node in grouped(nodes):
         motions = equations.directions[at_node]
@@ -94,12 +94,12 @@ def _stiff_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[S
 
 def _held_nodes(equations: SupportEquations, cells: PlainCells) -> Ints:
     """The mesh node at each of a rigid support's points, or a refusal."""
-    weights = cells.weights(equations.located.cell_points)
+    weights = cells.shape_functions(equations.located.cell_points)
     between_nodes = weights.max(axis=1) < _AT_NODE
     if between_nodes.any():
         point = equations.points[between_nodes][0]
         raise InputError(f"a deck holds nodes only, and {show(point)} is none. Put a node there.")
-    return cells.moving[equations.located.local_cells, weights.argmax(axis=1)]
+    return cells.moving_nodes[equations.located.local_cells, weights.argmax(axis=1)]
 
 
 def _orthonormal_basis(directions: Floats) -> Floats:
@@ -114,8 +114,8 @@ def _orthonormal_basis(directions: Floats) -> Floats:
 def _lumped_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[Spring]:
     """An elastic support, shared among the nodes as a uniform load is."""
     restraint = equations.restraint
-    nodes = cells.moving[equations.located.local_cells]
-    shares = cells.weights(equations.located.cell_points)  # (points, slots)
+    nodes = cells.moving_nodes[equations.located.local_cells]
+    shares = cells.shape_functions(equations.located.cell_points)  # (points, slots)
     is_on_surface = len(restraint.selection.cells[2]) > 0
     if is_on_surface and (nodes[:, MIDDLE_SLOTS] >= 0).any():
         # By the shape functions themselves, the springs at a quadratic cell's corners would be negative.
@@ -131,4 +131,4 @@ def _lumped_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[
             if stiffness:
                 is_rotation = bool(motion[_ROTATION].any())
                 direction = unit(motion[_ROTATION if is_rotation else _TRANSLATION])
-                yield Spring(node, direction, stiffness, turning=is_rotation, support=restraint.name)
+                yield Spring(node, direction, stiffness, rotational=is_rotation, support=restraint.name)

@@ -87,7 +87,7 @@ def _bars(shells: ShellModel) -> Iterator[str]:
 def _supports(shells: ShellModel) -> Iterator[str]:
     """The translational springs with their fixed ground nodes, and the held rotations."""
     points = shells.cells.mesh.points
-    translational = [index for index, spring in enumerate(shells.springs) if not spring.turning]
+    translational = [index for index, spring in enumerate(shells.springs) if not spring.rotational]
     yield "*NODE, NSET=GROUND"
     for index in translational:
         node = shells.springs[index].node

@@ -16,7 +16,6 @@ from thinwall.io.results.design_tables import (
     Table,
     diagrams_of,
     splits_of,
-    vehicles_in_words,
     write_cuts,
     write_diagram,
     write_envelopes,
@@ -24,8 +23,6 @@ from thinwall.io.results.design_tables import (
     write_split,
 )
 from thinwall.io.results.output import file_stems
-
-__all__ = ["diagram_figure", "diagrams_of", "split_figure", "splits_of", "vehicles_in_words", "write_design"]
 
 _MOST_CASES = 8  # in one figure; its table has them all
 _DPI = 100
