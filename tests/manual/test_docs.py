@@ -103,6 +103,14 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("name", ["architecture.md", "adding-an-element.md", "adding-a-load.md"])
+def test_the_developers_pages_name_modules_that_exist(name):
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    paths = re.findall(r"`(\w+/[\w/]*(?:\.py)?)`", text)
+    roots = [ROOT, ROOT / "thinwall", ROOT / "tests"]
+    assert paths and [path for path in paths if not any((root / path).exists() for root in roots)] == []
+
+
 def test_every_public_name_is_in_the_manual_and_can_be_had():
     page = (ROOT / "docs/interface.md").read_text(encoding="utf-8")
     names = [*tw.__all__, *tw.shapes.__all__]
