@@ -1,16 +1,17 @@
 """Runs the load in docs/adding-a-load.md from that text. Statics and equivalent loads give the expected values."""
 
 import re
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 import thinwall as tw
-from tests.models import ROOT, STEEL, along, girder
+from tests.models import ROOT, STEEL, along, girder, rectangle
 from thinwall.io.model.schema import model_schema
-from thinwall.model.effects import ALONG_CURVES, AT_POINTS, OVER_SURFACES, Forces, Weight
-from thinwall.model.loads import LOADS
+from thinwall.model.effects import ALONG_CURVES, AT_POINTS, OVER_SURFACES, Forces, FreeStrain, Weight
+from thinwall.model.loads import LOADS, Load
 
 PAGE = (ROOT / "docs" / "adding-a-load.md").read_text(encoding="utf-8")
 CLASS, USE = re.findall(r"^```python\n(.*?)^```", PAGE, re.DOTALL | re.MULTILINE)
@@ -62,9 +63,53 @@ def test_one_line_puts_it_in_the_model_file_and_the_schema(names, monkeypatch, s
         lambda: Forces(dim=ALONG_CURVES, groups=["a"], pressure=1),
         lambda: Forces(dim=OVER_SURFACES, groups=["a"], pressure=1, force=(0, 0, 1)),
         lambda: Forces(dim=AT_POINTS, at=(0, 0, 0), force=(0, 0, 1), within=tw.Box(min=(0, 0, 0), max=(1, 1, 1))),
+        lambda: Forces(dim=AT_POINTS, at=[(0, 0, 0), (1, 0, 0), (2, 0, 0)], force=(0, 0, 1)),
+        lambda: Forces(dim=AT_POINTS, at=(0, 0, 0)),
+        lambda: Forces(dim=ALONG_CURVES, force=(0, 0, 1)),
+        lambda: FreeStrain(uniform=1e-4),
         lambda: Weight(groups=["a"], acceleration=(0, 0, 1)),
     ],
 )
-def test_a_field_that_would_be_ignored_is_refused(effect):
-    with pytest.raises(ValueError, match="goes with|takes no"):
+def test_an_effect_that_would_be_ignored_or_misread_is_refused(effect):
+    with pytest.raises(ValueError, match="goes with|takes no|need|missing|empty|expected"):
         effect()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wheels(Load):
+    """Equal wheel loads along the x axis."""
+
+    type = "wheels"
+
+    stations: Sequence[float]
+
+    def effects(self):
+        return [Forces(dim=AT_POINTS, at=np.array([x, 0.5, 0]), force=np.array([0, 0, -1e3])) for x in self.stations]
+
+
+def span_under(wheels):
+    return tw.Model(
+        mesh=rectangle(4, 1).mesh(),
+        sections=[tw.LargeQuad(groups="plate", material=STEEL, thickness=0.05)],
+        supports=[tw.Support(groups=["left", "right"], type="simple")],
+        loads=[wheels],
+    )
+
+
+def test_several_effects_made_from_arrays_share_out_by_the_lever_rule():
+    reactions = tw.solve(span_under(Wheels(stations=[1, 2])))["load"].reactions
+    assert [reactions[end]["fz"] for end in ("left", "right")] == pytest.approx([1250, 750])
+
+
+def test_a_load_with_no_effects_is_refused():
+    with pytest.raises(tw.InputError, match=r"loads\[0\]: this wheels load applies nothing"):
+        tw.solve(span_under(Wheels(stations=[])))
+
+
+def test_a_hint_that_a_record_cannot_check_is_named():
+    @dataclass(frozen=True, kw_only=True)
+    class Listed(Load):
+        axles: list[float]
+
+    with pytest.raises(TypeError, match=r"list\[float\].*Sequence"):
+        Listed(axles=[1.0])

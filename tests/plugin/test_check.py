@@ -36,7 +36,7 @@ def test_free_edges_mass_and_moments():
     found = inspect(prepare(model))
     assert found.free_edges["plate"][1] == pytest.approx(4 + 2)
     assert found.joins == ["top (beam) to plate (large-quad) along 2 sides"]
-    assert [body.mass for body in found.bodies] == pytest.approx([628, 628])
+    assert [section_group.mass for section_group in found.section_groups] == pytest.approx([628, 628])
     assert found.centre_of_mass == pytest.approx([2, 1.5, 0])
     assert found.resultants()["twice"] == pytest.approx(2 * np.array([0, 0, -6, -6, 24, 5]))
 

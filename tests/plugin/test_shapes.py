@@ -76,7 +76,7 @@ def test_a_box_of_three_cells_closed_by_diaphragms_has_no_free_edge(gmsh):
     plates = tw.Strip(groups=["deck_1", "deck_2", "bottom", "webs"], material=STEEL, thickness=0.02)
     found = inspected(gmsh, plates, tw.Shell(groups="diaphragms", material=STEEL, thickness=0.02))
     areas = {"deck_1": 6 * 25, "deck_2": 6 * 15, "bottom": 6 * 40, "webs": 4 * 2 * 40, "diaphragms": 3 * 12}
-    assert {body.group: body.size for body in found.bodies} == pytest.approx(areas)
+    assert {section_group.group: section_group.size for section_group in found.section_groups} == pytest.approx(areas)
     assert not found.free_edges and len(found.structure.parts) == 3 + 1
 
 
@@ -90,7 +90,7 @@ def test_stiffened_i_girders_with_k_frames(gmsh):
         tw.Shell(groups=["web_stiffeners", "diaphragms"], material=STEEL, thickness=0.02),
         tw.Beam(groups=["diagonals", "struts"], material=STEEL, area=1e-3, Iy=1e-6, Iz=1e-6, J=1e-6),
     )
-    sizes = {body.group: body.size for body in found.bodies}
+    sizes = {section_group.group: section_group.size for section_group in found.section_groups}
     assert sizes["web_stiffeners"] == pytest.approx((2 + 6) * 2 * (0.2 + 0.3) / 2)
     assert sizes["diagonals"] == pytest.approx(2 * 2 * 2 * 2.5) and sizes["struts"] == pytest.approx(2 * 2 * 2 * 3)
     assert [dim for dim, _ in groups["bearings"]] == [0] * 6
@@ -99,7 +99,7 @@ def test_stiffened_i_girders_with_k_frames(gmsh):
 
 def test_a_ring_longer_than_half_a_turn(gmsh):
     shapes.add_girder(shapes.Alignment().arc(50, -10), shapes.CrossSection().plate("slab", (0, 0), (2, 0)))
-    [slab] = inspected(gmsh, tw.Strip(groups="slab", material=STEEL, thickness=0.1)).bodies
+    [slab] = inspected(gmsh, tw.Strip(groups="slab", material=STEEL, thickness=0.1)).section_groups
     assert slab.size == pytest.approx(5 * (12**2 - 10**2) / 2)
 
 

@@ -22,7 +22,7 @@ from thinwall.model.errors import InputError, about
 
 
 @dataclass(frozen=True)
-class GroupOfCells:
+class SectionGroup:
     """The cells of one group of a section."""
 
     group: str
@@ -38,7 +38,7 @@ class Inspection:
     """All that `thinwall check` lists and draws."""
 
     structure: Structure
-    bodies: list[GroupOfCells]
+    section_groups: list[SectionGroup]
     joins: list[str]  # a line for each
     free_edges: dict[str, tuple[Sides, float]]  # by group: the sides, and their length
     loads: LoadCases
@@ -65,7 +65,7 @@ def inspect(context: Context) -> Inspection:
     _look_up_groups(structure)
     rigid, springs = support_equations(structure)
     loads = assemble_loads(structure)
-    bodies = _bodies(structure)
+    section_groups = _section_groups(structure)
     free_motions = FreeMotions(structure, [*rigid, *springs], join_parts(structure).links)
     fault = None
     try:
@@ -74,11 +74,11 @@ def inspect(context: Context) -> Inspection:
         free_motions.note()
     except InputError as error:
         fault = error
-    has_mass = all(body.mass is not None for body in bodies)
+    has_mass = all(section_group.mass is not None for section_group in section_groups)
     centre = _centre_of_mass(structure) if has_mass else None
-    joins = _joins(structure, bodies)
-    free_edges = _free_edges(structure, bodies)
-    return Inspection(structure, bodies, joins, free_edges, loads, centre, fault)
+    joins = _joins(structure, section_groups)
+    free_edges = _free_edges(structure, section_groups)
+    return Inspection(structure, section_groups, joins, free_edges, loads, centre, fault)
 
 
 def _look_up_groups(structure: Structure) -> None:
@@ -89,10 +89,10 @@ def _look_up_groups(structure: Structure) -> None:
             structure.mesh.select(names, [1] if key == "path" else structure_dims)
 
 
-def _bodies(structure: Structure) -> list[GroupOfCells]:
+def _section_groups(structure: Structure) -> list[SectionGroup]:
     """Each section's groups. A cell that is in several groups of its section counts with the first."""
     sizes = _cell_sizes(structure)
-    bodies = []
+    section_groups = []
     for section in structure.context.model.sections:
         counted = np.zeros(0, int)
         for group in section.groups:
@@ -106,8 +106,8 @@ def _bodies(structure: Structure) -> list[GroupOfCells]:
                 mass = size * section.mass()
             except InputError:
                 mass = None
-            bodies.append(GroupOfCells(str(group), section.element, section.dim, cells, size, mass))
-    return bodies
+            section_groups.append(SectionGroup(str(group), section.element, section.dim, cells, size, mass))
+    return section_groups
 
 
 def _cell_sizes(structure: Structure) -> list[Floats]:
@@ -131,24 +131,24 @@ def _centre_of_mass(structure: Structure) -> Floats | None:
     return first_moment / mass if mass else None
 
 
-def _body_of(structure: Structure, bodies: list[GroupOfCells], sides: Sides) -> Ints:
-    """The index of each side's body."""
-    body_of_cell = [np.zeros(len(cells), int) for cells in structure.mesh.cells]
-    for index, body in enumerate(bodies):
-        body_of_cell[body.dim][body.cells] = index
-    body_of_side = np.zeros(len(sides), int)
+def _group_of(structure: Structure, section_groups: list[SectionGroup], sides: Sides) -> Ints:
+    """The index of each side's group."""
+    group_of_cell = [np.zeros(len(cells), int) for cells in structure.mesh.cells]
+    for index, section_group in enumerate(section_groups):
+        group_of_cell[section_group.dim][section_group.cells] = index
+    group_of_side = np.zeros(len(sides), int)
     for _, part, on_part in structure.by_part(sides):
         cells = part.cells[sides.local_cells[on_part]]
-        body_of_side[on_part] = body_of_cell[part.dim][cells]
-    return body_of_side
+        group_of_side[on_part] = group_of_cell[part.dim][cells]
+    return group_of_side
 
 
-def _joins(structure: Structure, bodies: list[GroupOfCells]) -> list[str]:
-    """A line for each pair of bodies whose parts meet: along sides, only at nodes, or at a box beam's end."""
+def _joins(structure: Structure, section_groups: list[SectionGroup]) -> list[str]:
+    """A line for each pair of groups whose parts meet: along sides, only at nodes, or at a box beam's end."""
     follower, leader = _joined_sides(structure)
-    side_counts = _count_sides(structure, bodies, follower, leader)
-    node_counts = _count_lone_nodes(structure, bodies, follower)
-    names = [f"{body.group} ({body.element})" for body in bodies]
+    side_counts = _count_sides(structure, section_groups, follower, leader)
+    node_counts = _count_lone_nodes(structure, section_groups, follower)
+    names = [f"{section_group.group} ({section_group.element})" for section_group in section_groups]
     lines = []
     for counts, wording in ((side_counts, "along {} side"), (node_counts, "at {} node")):
         for (following, leading), count in counts.items():
@@ -169,35 +169,37 @@ def _joined_sides(structure: Structure) -> tuple[Sides, Sides]:
 
 
 def _count_sides(
-    structure: Structure, bodies: list[GroupOfCells], follower: Sides, leader: Sides
+    structure: Structure, section_groups: list[SectionGroup], follower: Sides, leader: Sides
 ) -> Counter[tuple[int, int]]:
-    """For each following and leading body, the number of distinct sides along which they are joined."""
-    following = _body_of(structure, bodies, follower)
-    leading = _body_of(structure, bodies, leader)
+    """For each following and leading group, the number of distinct sides along which they are joined."""
+    following = _group_of(structure, section_groups, follower)
+    leading = _group_of(structure, section_groups, leader)
     distinct = np.unique(np.column_stack([following, leading, follower.key]), axis=0)
     return Counter((first, second) for first, second, _ in distinct.tolist())
 
 
-def _count_lone_nodes(structure: Structure, bodies: list[GroupOfCells], follower: Sides) -> Counter[tuple[int, int]]:
-    """For each following and leading body, the number of shared nodes that are no ends of the joined sides."""
+def _count_lone_nodes(
+    structure: Structure, section_groups: list[SectionGroup], follower: Sides
+) -> Counter[tuple[int, int]]:
+    """For each following and leading group, the number of shared nodes that are no ends of the joined sides."""
     sides = structure.sides
     part_of_end = np.repeat(sides.part, 2)
-    body_of_end = np.repeat(_body_of(structure, bodies, sides), 2)
-    ends = np.unique(np.column_stack([sides.ends.ravel(), part_of_end, body_of_end]), axis=0)
+    group_of_end = np.repeat(_group_of(structure, section_groups, sides), 2)
+    ends = np.unique(np.column_stack([sides.ends.ravel(), part_of_end, group_of_end]), axis=0)
     shared = np.bincount(ends[:, 0])[ends[:, 0]] > 1
     on_joined_sides = set(zip(follower.ends.ravel().tolist(), np.repeat(follower.part, 2).tolist()))
 
     meeting_at = defaultdict(list)
-    for node, part, body in ends[shared].tolist():
+    for node, part, section_group in ends[shared].tolist():
         if (node, part) not in on_joined_sides:
-            meeting_at[node].append((part, body))
+            meeting_at[node].append((part, section_group))
     counts: Counter[tuple[int, int]] = Counter()
-    for (leading_part, leading_body), *others in meeting_at.values():
-        counts.update((body, leading_body) for part, body in others if part != leading_part)
+    for (leading_part, leading_group), *others in meeting_at.values():
+        counts.update((section_group, leading_group) for part, section_group in others if part != leading_part)
     return counts
 
 
-def _free_edges(structure: Structure, bodies: list[GroupOfCells]) -> dict[str, tuple[Sides, float]]:
+def _free_edges(structure: Structure, section_groups: list[SectionGroup]) -> dict[str, tuple[Sides, float]]:
     """Sides of plates with no neighbour and no support. An unexpected one is a crack in the mesh."""
     mesh, sides = structure.mesh, structure.sides
     hanging, _ = hanging_contacts(structure)
@@ -208,8 +210,8 @@ def _free_edges(structure: Structure, bodies: list[GroupOfCells]) -> dict[str, t
     of_plates = structure.dims[sides.part] == 2
     free = sides[of_plates & ~np.isin(sides.key, np.concatenate(not_free))]
     return {
-        bodies[body].group: (free[of_body], _length(structure, free[of_body]))
-        for body, of_body in grouped(_body_of(structure, bodies, free))
+        section_groups[section_group].group: (free[of_group], _length(structure, free[of_group]))
+        for section_group, of_group in grouped(_group_of(structure, section_groups, free))
     }
 
 

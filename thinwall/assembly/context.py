@@ -1,6 +1,6 @@
 """The first step of every run: look up the model's groups in the mesh, and tidy the mesh for the sections.
 
-From here on no code sees a group's name, or the `type` of a support or a load: only restraints and effects, on cells.
+From here on, supports and loads are restraints and effects on cells: no code reads their `type` or their groups.
 """
 
 from contextlib import suppress
@@ -62,7 +62,11 @@ def _restraints_and_loads(model: Model, mesh: Mesh) -> tuple[list[Restraint], li
         restraints += _support_restraints(mesh, support, index)
     for index, load in enumerate(model.loads):
         key = ("loads", index)
-        for effect in load.effects():
+        with about(*key):
+            effects = load.effects()
+            if not effects:
+                raise InputError(f"this {load.type} load applies nothing. Check its keys, or remove it.")
+        for effect in effects:
             if isinstance(effect, ImposedMotion):
                 restraints += _group_restraints(mesh, key, effect.fixity, effect.groups)
             else:

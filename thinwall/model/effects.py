@@ -9,19 +9,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from thinwall.arrays import Floats
+from thinwall.model.errors import InputError
 from thinwall.model.fixity import Fixity
 from thinwall.model.frames import Box, Frame, Profile, axes_of
-from thinwall.model.record import Groups, Vector
+from thinwall.model.record import Groups, Record, Vector
 from thinwall.model.sections import Section
 
 AT_POINTS, ALONG_CURVES, OVER_SURFACES = 0, 1, 2  # the dimension of what forces act on
 
 
 @dataclass(frozen=True, kw_only=True)
-class Effect:
+class Effect(Record):
     """Something that acts on the cells of some groups."""
 
     groups: Groups = ()
+
+    def check(self) -> None:
+        if not self.groups:
+            raise InputError("the list is empty. Name at least one group.", "groups")
 
     @property
     def dims(self) -> tuple[int, ...]:
@@ -42,8 +47,11 @@ class Forces(Effect):
     within: Box | None = None  # along curves and over surfaces: only what lies in this box is loaded
     profile: Profile | None = None  # a factor that varies linearly in space
 
-    def __post_init__(self) -> None:
-        # Each of these would otherwise be ignored.
+    def check(self) -> None:
+        """Refuses forces that act nowhere, and any field that would be ignored."""
+        self.require_one("at", "groups")
+        if not self.given("force", "moment", "pressure"):
+            raise ValueError("forces need `force`, `moment` or `pressure`")
         if self.at and self.dim != AT_POINTS:
             raise ValueError("`at` goes with AT_POINTS")
         if self.moment and self.dim == OVER_SURFACES:
@@ -93,7 +101,7 @@ class Weight(Effect):
 
     acceleration: Vector
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         if self.groups:
             raise ValueError("weight acts on every section, so it takes no `groups`")
 

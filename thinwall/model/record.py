@@ -2,7 +2,7 @@
 
 import math
 import types
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, fields
 from numbers import Integral, Real
 from typing import (
@@ -205,6 +205,12 @@ def _has_shape(value: Any, hint: Any) -> bool:
         return isinstance(value, str)
     if origin is Mapping:
         return isinstance(value, Mapping)
+    if origin is Callable:
+        return callable(value)
+    if origin is not None:
+        raise TypeError(
+            f"a record cannot check the hint {hint}. Write a list as Sequence[...], a table as Mapping[...]."
+        )
     if hint in (float, int):
         number = isinstance(value, Real) and not isinstance(value, bool)
         return number and (hint is float or isinstance(value, Integral))

@@ -133,17 +133,17 @@ def _free_edge_lines(inspection: Inspection) -> list[str]:
 def _mass_lines(inspection: Inspection) -> list[str]:
     """The size and mass of each group; and, if all have a density, their total and its centre."""
     rows = {}
-    for body in inspection.bodies:
-        measure = "length" if body.dim == 1 else "area"
-        rows[body.group] = {measure: body.size}
-        if body.mass is not None:
-            rows[body.group]["mass"] = body.mass
+    for section_group in inspection.section_groups:
+        measure = "length" if section_group.dim == 1 else "area"
+        rows[section_group.group] = {measure: section_group.size}
+        if section_group.mass is not None:
+            rows[section_group.group]["mass"] = section_group.mass
     columns = [("area",), ("length",), ("mass",)]
-    without_density = [body.group for body in inspection.bodies if body.mass is None]
+    without_density = [section_group.group for section_group in inspection.section_groups if section_group.mass is None]
     if without_density:
         remark = f"  No total, since there is no density for {', '.join(without_density)}."
         return [*table("group", rows, columns), remark]
-    total_mass = sum(body.mass or 0.0 for body in inspection.bodies)
+    total_mass = sum(section_group.mass or 0.0 for section_group in inspection.section_groups)
     lines = table("group", rows, columns, {"total": {"mass": total_mass}})
     if inspection.centre_of_mass is not None:
         lines.append(f"  Its centre is at {show(inspection.centre_of_mass)}.")

@@ -5,7 +5,8 @@ This is a block Davidson method on B x = μ K x, whose largest values μ = 1/λ 
 
 1. finds the best approximations within a subspace (Rayleigh-Ritz),
 2. takes their residuals r = B x − μ K x,
-3. and adds K⁻¹ r to the subspace; or (K − σ B)⁻¹ r, with a shift σ that it moves, when modes cluster.
+3. and adds K⁻¹ r to the subspace; or, if convergence is slow, (K − σ B)⁻¹ r, with a shift σ that it moves every
+   few steps towards the modes that have not converged.
 
 When the wanted modes have converged, the eigenvalues below the last are counted. If there are more than were found,
 the search goes on from new random vectors.
@@ -68,9 +69,9 @@ class _Subspace:
             overlaps = self.KV.T @ new
             new = new - self.V @ overlaps
             K_new = K_new - self.KV @ overlaps
-            energies, combinations = np.linalg.eigh(new.T @ K_new)
-            independent = energies > _DEPENDENT
-            combinations = combinations[:, independent] / np.sqrt(energies[independent])
+            squared_norms, combinations = np.linalg.eigh(new.T @ K_new)
+            independent = squared_norms > _DEPENDENT
+            combinations = combinations[:, independent] / np.sqrt(squared_norms[independent])
             new, K_new = new @ combinations, K_new @ combinations
         self.V = np.hstack([self.V, new])
         self.KV = np.hstack([self.KV, K_new])

@@ -16,7 +16,7 @@ from thinwall.arrays import Floats, Sparse
 from thinwall.assembly.solving.reactions import reactions
 from thinwall.assembly.system import System
 from thinwall.elements.protocol.capabilities import SharesNodalDofs
-from thinwall.elements.protocol.nonlinear import Configuration, Deformable, Response
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PartForces
 from thinwall.elements.protocol.operators import assemble
 from thinwall.linalg.rotations import skew
 from thinwall.linalg.trial import trial_vector
@@ -35,7 +35,7 @@ class Trial:
     """One configuration with its forces, in equilibrium or not."""
 
     configuration: Configuration
-    responses: Sequence[Response]  # of each part
+    responses: Sequence[PartForces]  # of each part
     residual: Floats  # (DOFs,), springs included; at rigid supports it holds the reactions
     load: Floats  # (DOFs,): −∂r/∂λ
 

@@ -1,1 +1,6 @@
-"""From solved degrees of freedom to fields, probes and section forces."""
+"""From solved DOFs to what is reported. Read in this order:
+
+fields.py   displacements, stress resultants and stresses at points in cells
+probes.py   the same at points in space, in a probe's axes
+cuts/       section forces
+"""

@@ -25,7 +25,7 @@ from thinwall.elements.protocol.locate import SNAP, pairs_within
 from thinwall.elements.protocol.points import CellPoints
 
 # The weights of the fit
-_BENDING = 0.05  # of the gap in the leader's deflection and slope, against that in its plane
+_BENDING = 0.05  # multiplies the gaps in the leader's deflection and slope, so their w is its square; in-plane w is 1
 _SLOPE_ARM = 0.25  # of the follower's side: the lever arm that turns the rotation about the edge into a length
 _PIN_WEIGHT = 1e3  # of an end under a point force, against that of its whole side
 _PIN_REACH = 5 * SNAP  # of the model's size: a point force this near an end acts on it
@@ -40,7 +40,10 @@ _SHORTEST_ARM = 1e-9  # of the model's size
 def join_along_sides(
     structure: Structure, owners: Ints, contacts: Contacts
 ) -> tuple[list[tuple[int, Sparse]], list[Sparse]]:
-    """For each pair of parts in contact, the owner that follows and the rows of its fit; and any gap springs."""
+    """For each pair of parts in contact, the owner that follows and the rows of its fit; and any gap springs.
+
+    `owners` gives the owner of each part's DOFs: the part itself, or NODAL for all that share nodal DOFs.
+    """
     fits, gap_springs = [], []
     pair_labels = contacts.follower.part * len(structure.parts) + contacts.leader.part
     for _, entries in grouped(pair_labels):

@@ -10,7 +10,7 @@ from thinwall.elements.bar.section import Bar
 from thinwall.elements.common.nodal import ALL, SparsityPattern
 from thinwall.elements.common.plasticity import large_strain_warnings
 from thinwall.elements.protocol.loads import LoadVector, ParticularSolution
-from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, Response
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PartForces, PathSetting
 from thinwall.elements.protocol.points import CellPoints
 
 _LEAST_HARDENING = 1e-9  # of E: it shares the flow between pieces of equal strength
@@ -72,7 +72,7 @@ class DeformableBar(Deformable):
         lengths = length(current)
         return _Chords(unit(current), lengths, dot(initial + current, change) / (lengths + length(initial)))
 
-    def respond(self, configuration: Configuration, history: BarState | None) -> Response:
+    def respond(self, configuration: Configuration, history: BarState | None) -> PartForces:
         """An elastic trial force from each chord's elongation, then the return map."""
         part, layout = self.part, self._layout
         past = history or self._virgin
@@ -84,7 +84,7 @@ class DeformableBar(Deformable):
         state, axial_stiffnesses = self._return_map(trial, past)
 
         internal = self._nodal_forces(chords, state.forces) + part.tie_stiffness @ configuration.dof_values
-        return Response(
+        return PartForces(
             residual=internal - factor * self.fixed_load,
             load=self.fixed_load + self._nodal_forces(chords, axial_stiffnesses * self._free_elongations),
             tangent=lambda: self._tangent(chords, axial_stiffnesses, state.forces),

@@ -15,7 +15,7 @@ from thinwall.elements.box_beam.layout import CURVATURES, DISTORTION, SECTION_MO
 from thinwall.elements.box_beam.loads import BoxParticular, free_section_strains
 from thinwall.elements.box_beam.wall_loads import WallLoads
 from thinwall.elements.protocol.capabilities import free_strain_load_of
-from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, PredictingResponse, Response
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PartForces, PathSetting, PredictingForces
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.linalg.rotations import nearest_rotation_vector, rotation_matrix
@@ -53,9 +53,9 @@ class LinearBox(Deformable):
         self._load = self.fixed_load + of_free_strains
         self._particular = BoxParticular(girders, free_section_strains(girders, setting.free_strains))
 
-    def respond(self, configuration: Configuration, history: Any) -> Response:
+    def respond(self, configuration: Configuration, history: Any) -> PartForces:
         residual = self._stiffness @ configuration.dof_values - configuration.factor * self._load
-        return Response(residual, self._load, lambda: self._stiffness)
+        return PartForces(residual, self._load, lambda: self._stiffness)
 
     def resultants(self, configuration: Configuration, history: Any, cell_points: CellPoints) -> Floats:
         of_dofs = self.part.resultants(cell_points).apply(configuration.dof_values[:, None])[..., 0]
@@ -110,7 +110,7 @@ class FiniteRotationBox(Deformable):
         """The cross-sections, under those strains that cause stress."""
         return StrainedSections(self._law, deformation.strains - self._initial_strains - factor * self._free_strains)
 
-    def respond(self, configuration: Configuration, history: Any) -> Response:
+    def respond(self, configuration: Configuration, history: Any) -> PartForces:
         numbering = self._numbering
         factor = configuration.factor
         state = self._nodal_state(configuration)
@@ -134,7 +134,7 @@ class FiniteRotationBox(Deformable):
         def predict_stresses(increment: Floats) -> Stresses:
             return present + sections.stress_change(deformation.strain_change(numbering.nodal_values(increment)))
 
-        return PredictingResponse(residual, load, tangent, tangent_with=tangent, predict_stresses=predict_stresses)
+        return PredictingForces(residual, load, tangent, tangent_with=tangent, predict_stresses=predict_stresses)
 
     def motion(self, configuration: Configuration, cell_points: CellPoints) -> Floats:
         return self._motion(configuration, self._girders.element_points(cell_points))

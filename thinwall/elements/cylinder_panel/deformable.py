@@ -16,7 +16,7 @@ from thinwall.elements.common.plasticity import LayeredPlate, PlateStep, VonMise
 from thinwall.elements.cylinder_panel.discretisation import Discretisation
 from thinwall.elements.cylinder_panel.loads import uniform_free_strain
 from thinwall.elements.cylinder_panel.theory import BENDING, MEMBRANE, SQUARES
-from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, Response
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PartForces, PathSetting
 from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints
 
@@ -78,7 +78,7 @@ class DeformablePanel(Deformable):
 
     # Forces and tangent
 
-    def respond(self, configuration: Configuration, history: GridState | None) -> Response:
+    def respond(self, configuration: Configuration, history: GridState | None) -> PartForces:
         values = self._grid.values(configuration.dof_values)
         rotations = values[..., _ROTATIONS]
         strains = values[..., _STRAINS] - configuration.factor * self._free_strain
@@ -92,7 +92,7 @@ class DeformablePanel(Deformable):
         if self._free_strain.any():
             load = load + self._internal_forces(self._moduli(state) @ self._free_strain, gradients)
         yield_ratio = float(state.wall.overstress.max()) if state.wall else 0.0
-        return Response(residual, load, partial(self._tangent, state, gradients), state, yield_ratio)
+        return PartForces(residual, load, partial(self._tangent, state, gradients), state, yield_ratio)
 
     def _strain_gradients(self, rotations: Floats) -> Floats:
         """∂e/∂θ = S θ, as (x, y, membrane strains, rotations)."""

@@ -61,7 +61,7 @@ class Configuration:
 
 
 @dataclass(frozen=True)
-class Response:
+class PartForces:
     """A part's forces in one configuration."""
 
     residual: Floats  # internal forces less factor × loads
@@ -72,7 +72,7 @@ class Response:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PredictingResponse(Response):
+class PredictingForces(PartForces):
     """A response that can also give what `Deformable.predicted_tangent` needs. Stresses are in the part's form."""
 
     tangent_with: Callable[[Any], Sparse]  # the tangent under given stresses
@@ -101,25 +101,25 @@ class Deformable(ABC):
         return sum(vectors, np.zeros(self.part.dof_count))
 
     @abstractmethod
-    def respond(self, configuration: Configuration, history: Any) -> Response:
+    def respond(self, configuration: Configuration, history: Any) -> PartForces:
         """The forces, reached in one step from the accepted `history`. Loads keep their direction.
 
         Raise ArithmeticError where the configuration makes no sense: the step is then cut.
         """
 
-    def predicted_tangent(self, response: Response, earlier: Response, increment: Floats) -> Sparse | Floats:
+    def predicted_tangent(self, response: PartForces, earlier: PartForces, increment: Floats) -> Sparse | Floats:
         """The tangent of `response`, but with the stresses that `earlier` predicts, to first order, for `increment`.
 
         A slender member that rotates in straight increments is stretched by them. The false tension spoils the true
         tangent, and this one converges in far fewer iterations (Newton's method with mixed integration points).
         """
-        if isinstance(response, PredictingResponse) and isinstance(earlier, PredictingResponse):
+        if isinstance(response, PredictingForces) and isinstance(earlier, PredictingForces):
             return response.tangent_with(earlier.predict_stresses(increment))
         return response.tangent()
 
     @property
     def predicts_stresses(self) -> bool:
-        """Whether its responses are `PredictingResponse`, and worth asking for that tangent."""
+        """Whether its responses are `PredictingForces`, and worth asking for that tangent."""
         return False
 
     def motion(self, configuration: Configuration, cell_points: CellPoints) -> Floats:

@@ -1,11 +1,14 @@
 """The kinematics of one conical strip, which covers the sector plate, the cylinder and the straight plate.
 
 Direction 1 is along the extrusion, 2 across the strip, and n = 1 × 2; u, v and w are the displacements along them.
-With g = 1 + c x, where c is the path's curvature, a step along 1 is g dz. Per unit length, it changes the axes by
+z is the station along the path, c ≥ 0 the path's curvature, and x the distance from the path, away from the centre of
+curvature. e2x and nx are the x components of the unit vectors e2 and n. With g = 1 + c x, a step along 1 is g dz.
+Per unit length, it changes the axes by
 
     ∂e2 = a e1,  ∂n = b e1        a = c e2x / g (curvature in the plate's plane),  b = c nx / g (out of it)
 
-Every quantity is an array (points, derivative by z, strip DOFs): the B0, B1, B2 of B0 + B1 d/dz + B2 d²/dz².
+Every quantity is an array (points, derivative by z, strip DOFs): the B0, B1, B2 of B0 + B1 d/dz + B2 d²/dz², with a B3
+for the curvatures' slopes.
 For b = 0 the strains are Sakai and Nakamura's equation 3, and for a = 0 in Donnell's theory their equation 13.
 """
 
@@ -48,7 +51,8 @@ class _Gradient(NamedTuple):
 class Kinematics:
     """Displacements, rotations and strains at the points t across the strips `strip`.
 
-    `derivatives` is the length of the axis for d/dz: 2 holds the membrane strains and rotations, and 3 the curvatures.
+    t runs from 0 to 1 across a strip; `strains_and_slopes` gives it an imaginary part. `derivatives` is the length of
+    the axis for d/dz: 2 holds the membrane strains and rotations, 3 the curvatures, and 4 their slopes.
     """
 
     def __init__(self, cross_section: CrossSection, strip: Ints, t: Floats, derivatives: int) -> None:
@@ -66,7 +70,10 @@ class Kinematics:
         self._b = layout.curvature * normal_of(direction)[:, :1, None] / self._g
 
     def along(self, quantity: Floats) -> Floats:
-        """The derivative of a quantity per unit length along direction 1."""
+        """The derivative of a quantity per unit length along direction 1: each B moves up one order of d/dz, over g.
+
+        The highest order is dropped, so it must be zero in a quantity whose derivative is wanted.
+        """
         derivative = np.zeros_like(quantity)
         derivative[:, 1:] = quantity[:, :-1] / self._g
         return derivative
@@ -103,7 +110,7 @@ class Kinematics:
             β1 = b u - w,1      k11 = β1,1 + a β2      2 k12 = β1,2 + β2,1 - a β1 - b ω
             β2 = -w,2           k22 = β2,2
 
-        These are Sanders' curvatures. At the other points, Donnell's theory leaves the terms in b out of them.
+        These are Sanders' curvatures. Where `is_sanders` is false, Donnell's theory leaves out the terms in b.
         """
         gradient = self._gradient()
         e11 = gradient.u_1
@@ -147,6 +154,7 @@ def strains_to_resultants(moduli: Floats, a: Floats, facing: Floats) -> Floats:
     """
     matrices = np.zeros((len(a), len(SURFACE_FIELDS), _SLOPES_ACROSS.stop))
     D = moduli[:, BENDING, BENDING]
+    # SURFACE_FIELDS holds N and M, then Q, then the slopes of M along 1, then those along 2.
     matrices[:, : _FIELD["Q1"], _STRAINS] = moduli
     matrices[:, _FIELD["M11,1"] : _FIELD["M11,2"], _SLOPES_ALONG] = D
     matrices[:, _FIELD["M11,2"] :, _SLOPES_ACROSS] = D

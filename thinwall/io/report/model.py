@@ -89,13 +89,15 @@ def _record_table(heading: str, records: Mapping[Any, Record]) -> Html:
 
 def _quantities(inspection: Inspection) -> Html:
     """The size and mass of each group, the joins, and the free edges."""
-    bodies = inspection.bodies
+    section_groups = inspection.section_groups
     rows = []
-    for body in bodies:
-        mass = "" if body.mass is None else f"{body.mass:.6g}"
-        rows.append([body.group, body.element, len(body.cells), f"{body.size:.6g}", mass])
-    if all(body.mass is not None for body in bodies):
-        total_mass = sum(body.mass or 0.0 for body in bodies)
+    for section_group in section_groups:
+        mass = "" if section_group.mass is None else f"{section_group.mass:.6g}"
+        rows.append(
+            [section_group.group, section_group.element, len(section_group.cells), f"{section_group.size:.6g}", mass]
+        )
+    if all(section_group.mass is not None for section_group in section_groups):
+        total_mass = sum(section_group.mass or 0.0 for section_group in section_groups)
         rows.append(["all", "", "", "", f"{total_mass:.6g}"])
     joins = [tag("li", join) for join in inspection.joins]
     free_edges = [[group, f"{length:.6g}"] for group, (_, length) in inspection.free_edges.items()]

@@ -1,6 +1,7 @@
 """The topology of extruded quadrilaterals: which sides run along the extrusion, and how the layers follow each other.
 
-Connections alone cannot tell along from across, so each body of cells has two *choices*, 0 and 1. Geometry decides
+Connections alone cannot tell along from across, so a connected set of cells has two *choices*, 0 and 1.
+Geometry decides
 between them later.
 """
 
@@ -38,7 +39,7 @@ class Stack:
 
 
 @dataclass(frozen=True)
-class Body:
+class ConnectedCells:
     """Quadrilaterals that are connected through their sides."""
 
     cells: Ints
@@ -56,8 +57,8 @@ class Body:
         return first_cell, layer_of
 
 
-def bodies(mesh: Mesh, cells: Ints) -> Iterator[Body]:
-    """The connected bodies that some quadrilaterals form.
+def connected_sets(mesh: Mesh, cells: Ints) -> Iterator[ConnectedCells]:
+    """The connected sets that some quadrilaterals form.
 
     A *ribbon* is a set of sides that face each other across cells: the lengthwise sides of one layer, or the crosswise
     sides of one wall. Two ribbons cross in each cell, and exactly one of them must be lengthwise. That is a
@@ -80,7 +81,7 @@ def bodies(mesh: Mesh, cells: Ints) -> Iterator[Body]:
         side = (if_lengthwise > if_crosswise)[members].astype(int)
         consistent = (if_lengthwise != if_crosswise)[members].all()
         layer_labels = (ribbons[members, side], ribbons[members, 1 - side]) if consistent else None
-        yield Body(cells[members], layer_labels, side)
+        yield ConnectedCells(cells[members], layer_labels, side)
 
 
 class _Face(NamedTuple):
@@ -95,9 +96,9 @@ class _Face(NamedTuple):
 
 
 class _Layers(NamedTuple):
-    """A body's layers, in no order. All cells of a layer agree on which of its ends is 0."""
+    """A connected set's layers, in no order. All cells of a layer agree on which of its ends is 0."""
 
-    cells: Ints  # the body's mesh cells
+    cells: Ints  # the set's mesh cells
     members: list[Ints]  # for each layer, indices into `cells`
     face_nodes: Ints  # (2 ends, cells, 2): the nodes of each cell's crosswise sides
     face_keys: Ints  # (2 ends, cells): the mesh's keys of those sides
@@ -107,9 +108,9 @@ class _Layers(NamedTuple):
         return [_Face(layer, end) for layer in range(len(self.members)) for end in (0, 1)]
 
 
-def stacks(mesh: Mesh, body: Body, choice: int) -> list[Stack] | None:
-    """The body, cut into stacks wherever its cross-section changes. None if its nodes form no nodal lines."""
-    layers = _oriented_layers(mesh, body, choice)
+def stacks(mesh: Mesh, connected: ConnectedCells, choice: int) -> list[Stack] | None:
+    """The cells, cut into stacks wherever its cross-section changes. None if its nodes form no nodal lines."""
+    layers = _oriented_layers(mesh, connected, choice)
     touching = _touching_faces(layers)
     result: list[Stack] = []
     visited: set[int] = set()
@@ -134,22 +135,22 @@ def stacks(mesh: Mesh, body: Body, choice: int) -> list[Stack] | None:
     return result
 
 
-def _oriented_layers(mesh: Mesh, body: Body, choice: int) -> _Layers:
-    """The body's layers in one choice, with the two crosswise sides of each cell."""
+def _oriented_layers(mesh: Mesh, connected: ConnectedCells, choice: int) -> _Layers:
+    """The cells' layers in one choice, with the two crosswise sides of each cell."""
     # Renumber the corners, so that 0 to 1 and 3 to 2 run along the extrusion.
-    corners = mesh.quadrilaterals[body.cells]
-    is_rotated = body.lengthwise_side(choice) == 1
+    corners = mesh.quadrilaterals[connected.cells]
+    is_rotated = connected.lengthwise_side(choice) == 1
     corners = np.where(is_rotated[:, None], np.roll(corners, -1, axis=1), corners)
 
     # Make all cells of a layer run the way of its first.
-    first_cell, layer_of = body.layers(choice)
+    first_cell, layer_of = connected.layers(choice)
     chords = mesh.points[corners[:, 1]] - mesh.points[corners[:, 0]]
     is_backward = (chords * chords[first_cell][layer_of]).sum(axis=1) < 0
     corners = np.where(is_backward[:, None], corners[:, [1, 0, 3, 2]], corners)
 
     face_nodes = np.stack([corners[:, [0, 3]], corners[:, [1, 2]]])
     members = [indices for _, indices in grouped(layer_of)]
-    return _Layers(body.cells, members, face_nodes, mesh.edge_keys(face_nodes))
+    return _Layers(connected.cells, members, face_nodes, mesh.edge_keys(face_nodes))
 
 
 def _touching_faces(layers: _Layers) -> dict[_Face, _Face]:

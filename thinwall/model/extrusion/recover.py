@@ -7,7 +7,7 @@ import numpy as np
 from thinwall.arrays import Ints
 from thinwall.model.errors import InputError
 from thinwall.model.extrusion.fit import fit_extrusions
-from thinwall.model.extrusion.layers import CHOICES, Body, Stack, bodies, stacks
+from thinwall.model.extrusion.layers import CHOICES, ConnectedCells, Stack, connected_sets, stacks
 from thinwall.model.extrusion.paths import Hint
 from thinwall.model.extrusion.shape import Extrusion
 from thinwall.model.mesh import Mesh
@@ -24,34 +24,34 @@ def recover_extrusions(
 ) -> list[Extrusion]:
     """The extrusions that cover some surface cells, or an InputError that says why there are none.
 
-    `hints` gives the distinct `sweep` keys of some cells. `choose` decides where a body fits in both of its
+    `hints` gives the distinct `sweep` keys of some cells. `choose` decides where a set fits in both of its
     directions, as a flat rectangle does.
     """
     triangles = cells[mesh.cells[2][cells, 3] < 0]
     if len(triangles):
         raise InputError(f"strips need quadrilaterals, and {mesh.describe(2, triangles[0])} is a triangle. {_CURE}")
     extrusions = []
-    for body in bodies(mesh, cells):
-        body_hints = hints(body.cells)
-        attempts = [_extrusions_of_body(mesh, body, choice, body_hints) for choice in CHOICES]
+    for connected in connected_sets(mesh, cells):
+        given = hints(connected.cells)
+        attempts = [_extrusions_of(mesh, connected, choice, given) for choice in CHOICES]
         candidates = [attempt for attempt in attempts if attempt]
         if not candidates:
-            what = "the given sweep" if body_hints else "a straight or circular sweep, with square ends"
+            what = "the given sweep" if given else "a straight or circular sweep, with square ends"
             raise InputError(
-                f"the cells connected to {mesh.describe(2, body.cells[0])} are not rows along {what}. {_CURE}"
+                f"the cells connected to {mesh.describe(2, connected.cells[0])} are not rows along {what}. {_CURE}"
             )
         extrusions += candidates[0] if len(candidates) == 1 else choose(*candidates)
     return extrusions
 
 
-def _extrusions_of_body(mesh: Mesh, body: Body, choice: int, hints: list[Hint]) -> list[Extrusion] | None:
-    """The extrusions that cover a body in one of its two directions, if there are any."""
-    if body.layer_labels is None or not _has_parallel_chords(mesh, body, choice):
+def _extrusions_of(mesh: Mesh, connected: ConnectedCells, choice: int, hints: list[Hint]) -> list[Extrusion] | None:
+    """The extrusions that cover a connected set in one of its two directions, if there are any."""
+    if connected.layer_labels is None or not _has_parallel_chords(mesh, connected, choice):
         return None
     # One hint fixes the whole stack. Several mean several extrusions, which are found first and checked afterwards.
     only_hint = hints[0] if len(hints) == 1 else None
     extrusions: list[Extrusion] = []
-    for stack in stacks(mesh, body, choice) or []:
+    for stack in stacks(mesh, connected, choice) or []:
         pieces = fit_extrusions(mesh, stack, only_hint)
         if pieces is None:
             return None
@@ -75,11 +75,11 @@ def _refit_to_hints(mesh: Mesh, extrusions: list[Extrusion], hints: list[Hint]) 
     return refitted
 
 
-def _has_parallel_chords(mesh: Mesh, body: Body, choice: int) -> bool:
+def _has_parallel_chords(mesh: Mesh, connected: ConnectedCells, choice: int) -> bool:
     """Whether the lengthwise sides within each layer are parallel: a quick test that every extrusion passes."""
-    sides = mesh.sides(2, body.cells)[np.arange(len(body.cells)), body.lengthwise_side(choice)]
+    sides = mesh.sides(2, connected.cells)[np.arange(len(connected.cells)), connected.lengthwise_side(choice)]
     chords = np.diff(mesh.points[sides], axis=1)[:, 0]
-    first_cell, layer_of = body.layers(choice)
+    first_cell, layer_of = connected.layers(choice)
     layer_chords = chords[first_cell][layer_of]
     squared_products = (chords * layer_chords).sum(axis=1) ** 2
     least = _PARALLEL * (chords**2).sum(axis=1) * (layer_chords**2).sum(axis=1)

@@ -18,7 +18,7 @@ from thinwall.elements.common.corotation.loads import ElementPoints, split_loads
 from thinwall.elements.common.corotation.strains import MaterialResponse, StrainMap
 from thinwall.elements.common.nodal import ALL, NodalPart, SparsityPattern, chunks
 from thinwall.elements.protocol.loads import PartLoad
-from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PathSetting, PredictingResponse, Response
+from thinwall.elements.protocol.nonlinear import Configuration, Deformable, PartForces, PathSetting, PredictingForces
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.linalg.rotations import nearest_rotation_vector, rotation_matrix
 
@@ -138,7 +138,7 @@ class Corotational(Deformable):
     def predicts_stresses(self) -> bool:
         return self.setting.large
 
-    def respond(self, configuration: Configuration, history: Any) -> Response:
+    def respond(self, configuration: Configuration, history: Any) -> PartForces:
         """The loads' remainder rotates with the frames, so the load vector too depends on the configuration."""
         factor = configuration.factor
         strained = self.strained(configuration)
@@ -157,7 +157,7 @@ class Corotational(Deformable):
             matrices = partial(self._element_tangents, corotated, gradients, material, stresses, factor)
             return self._pattern.assembled(matrices)
 
-        return PredictingResponse(
+        return PredictingForces(
             residual,
             load,
             tangent,

@@ -12,7 +12,7 @@ from thinwall.elements.large_quad.conditions.concentrated import (
 from thinwall.elements.large_quad.geometry.panels import FlatPanels
 from thinwall.elements.large_quad.solutions.laws import STRETCHING
 from thinwall.elements.protocol.family import Context
-from thinwall.model.effects import Effect, Forces, FreeStrain, ImposedMotion, Weight
+from thinwall.model.effects import Effect, Forces, FreeStrain, Weight
 from thinwall.model.fixity import Fixity
 
 _FLATNESS = 1e-12  # of the model's size
@@ -28,8 +28,9 @@ def is_only_bent(context: Context, panels: FlatPanels) -> bool:
         return False
     if any(_may_couple_problems(restraint.fixity, point, axes) for restraint in context.restraints):
         return False
-    effects = (effect for load in context.model.loads for effect in load.effects())
-    return not any(_may_stretch(effect, point, normal) for effect in effects)
+    imposed = [restraint.fixity for restraint in context.restraints if restraint.fixity.imposed]
+    applied = [*imposed, *(load.effect for load in context.loads)]
+    return not any(_may_stretch(effect, point, normal) for effect in applied)
 
 
 def _may_couple_problems(fixity: Fixity, point: Floats, axes: Floats) -> bool:
@@ -41,7 +42,8 @@ def _may_couple_problems(fixity: Fixity, point: Floats, axes: Floats) -> bool:
     return any(all(in_plane_and_normal(direction[None], normal)) for direction in directions)
 
 
-def _may_stretch(effect: Effect, point: Floats, normal: Floats) -> bool:
+def _may_stretch(effect: Effect | Fixity, point: Floats, normal: Floats) -> bool:
+    """Whether a load's effect, or an imposed motion, may act in the plane of a plate."""
     match effect:
         case FreeStrain():
             return bool(effect.uniform)
@@ -49,8 +51,8 @@ def _may_stretch(effect: Effect, point: Floats, normal: Floats) -> bool:
             forces, moments = np.array([effect.acceleration]), NO_DIRECTIONS
         case Forces():
             forces, moments = effect.force_directions, effect.moment_directions
-        case ImposedMotion() if not effect.fixity.frame:
-            forces, moments = restrained_directions(effect.fixity, point, normal)
+        case Fixity() if not effect.frame:
+            forces, moments = restrained_directions(effect, point, normal)
         case _:
             return True
     return ConcentratedForce(point, forces, moments).exponents(normal)[STRETCHING] is not None
