@@ -1,14 +1,14 @@
-"""Random valid structures. Hypothesis draws a Design, and any Observer can write it down as a model."""
+"""Random valid structures. A seed gives a Design, and any Observer can write it down as a model."""
 
 from dataclasses import dataclass, field
 
 import meshio
 import numpy as np
-from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 import thinwall as tw
 from tests.models import MeshBuilder, along, girder
+from tests.properties.effort import pick
 
 SURFACES = {"strip": tw.Strip, "large-quad": tw.LargeQuad, "shell": tw.Shell, "cylinder-panel": tw.CylinderPanel}
 
@@ -221,40 +221,44 @@ def _truss(design, chance):
 SHAPES = {"girder": _girder, "slab": _slab, "panel": _panel, "member": _member, "truss": _truss}
 
 
-def _designs(kind, elements, supports, **choices):
-    return st.builds(
-        Design,
-        kind=st.just(kind),
-        elements=st.sampled_from(elements),
-        supports=supports,
-        seed=st.integers(0, 10**6),
-        orthotropic=st.booleans(),
-        **{name: st.sampled_from(values) for name, values in choices.items()},
-    )
+def designs(kind, elements, supports, **choices):
+    """A function that draws a Design. `supports` has the choices for each supported group in turn."""
+
+    def draw(chance):
+        return Design(
+            kind=kind,
+            elements=pick(chance, elements),
+            supports=tuple(pick(chance, options) for options in supports),
+            seed=int(chance.integers(10**6)),
+            orthotropic=pick(chance, _EITHER),
+            **{name: pick(chance, options) for name, options in choices.items()},
+        )
+
+    return draw
 
 
-_EDGE = st.sampled_from(["simple", None, "clamped", "pinned", "diaphragm", "springs"])
-ENDS = st.tuples(st.just("clamped"), _EDGE)
-EDGES = st.tuples(st.just("clamped"), _EDGE, _EDGE, _EDGE)
-DIAPHRAGMS = st.just(("diaphragm", "diaphragm"))
-_NODES = st.tuples(st.just("clamped"), st.sampled_from([None, "clamped", "pinned", "diaphragm", "springs"]))
+_EDGE = ["simple", None, "clamped", "pinned", "diaphragm", "springs"]
+ENDS = [["clamped"], _EDGE]
+EDGES = [["clamped"], _EDGE, _EDGE, _EDGE]
+DIAPHRAGMS = [["diaphragm"], ["diaphragm"]]
+_NODES = [["clamped"], [None, "clamped", "pinned", "diaphragm", "springs"]]
 _FOLDS = {"plates": [2, 1, 3], "closed": [False, True]}
 _EITHER = [True, False]
 
 DESIGNS = {
-    "strips": _designs("girder", [("strip",)], ENDS, curved=_EITHER, cells=[(2, 1), (3, 2)], **_FOLDS),
-    "strips between diaphragms": _designs("girder", [("strip",)], DIAPHRAGMS, plates=[2, 3, 4], closed=_EITHER),
-    "folded panels": _designs("girder", [("large-quad",)], ENDS, cells=[(2, 1)], plates=[2]),
-    "slab": _designs("slab", [("large-quad",)], EDGES, cells=[(1, 1), (2, 1)]),
-    "shells": _designs("girder", [("shell",)], ENDS, curved=_EITHER, cells=[(12, 2)], **_FOLDS),
-    "mixed": _designs(
+    "strips": designs("girder", [("strip",)], ENDS, curved=_EITHER, cells=[(2, 1), (3, 2)], **_FOLDS),
+    "strips between diaphragms": designs("girder", [("strip",)], DIAPHRAGMS, plates=[2, 3, 4], closed=_EITHER),
+    "folded panels": designs("girder", [("large-quad",)], ENDS, cells=[(2, 1)], plates=[2]),
+    "slab": designs("slab", [("large-quad",)], EDGES, cells=[(1, 1), (2, 1)]),
+    "shells": designs("girder", [("shell",)], ENDS, curved=_EITHER, cells=[(12, 2)], **_FOLDS),
+    "mixed": designs(
         "girder",
         [("strip", "shell"), ("shell", "large-quad"), ("large-quad", "strip")],
         ENDS,
         cells=[(4, 1)],
         plates=[2],
     ),
-    "cylinder panel": _designs("panel", [("cylinder-panel",)], EDGES, curved=_EITHER, cells=[(6, 2)]),
-    "members": _designs("member", [("beam",), ("box-beam",), ("box-beam", "beam")], _NODES, curved=_EITHER),
-    "truss": _designs("truss", [("bar",)], st.sampled_from([("pinned",), ("springs",)]), plates=[1, 2, 4]),
+    "cylinder panel": designs("panel", [("cylinder-panel",)], EDGES, curved=_EITHER, cells=[(6, 2)]),
+    "members": designs("member", [("beam",), ("box-beam",), ("box-beam", "beam")], _NODES, curved=_EITHER),
+    "truss": designs("truss", [("bar",)], [["pinned", "springs"]], plates=[1, 2, 4]),
 }

@@ -40,6 +40,13 @@ def pressed(force, profile=None):
 
 
 @pytest.mark.parametrize("name", SECTIONS)
+def test_a_buckling_mode_has_a_largest_displacement_of_one(name):
+    """A square plate buckles as sin πx sin πy, and the manual scales that to 1 at the points that are sampled."""
+    mode = tw.solve(plate(name, 1, tw.Buckling(), pressed(1.0)))["mode_1"]
+    assert mode.field("uz", [0.5, 0.5, 0]) == pytest.approx(1, rel=0.03)
+
+
+@pytest.mark.parametrize("name", SECTIONS)
 def test_square_plate_has_its_double_modes(name):
     """ω = π² (m² + n²) sqrt(D / ρt), from one cell."""
     exact = np.sort([m * m + n * n for m in range(1, 6) for n in range(1, 6)])[:10] * np.pi / 2 * np.sqrt(D / 7850 / T)
