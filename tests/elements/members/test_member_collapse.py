@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import meshio
 import numpy as np
 import pytest
 
@@ -25,6 +26,27 @@ def follow(sections, mesh, supports, loads, at, **keys):
         mesh = MeshBuilder().curve("line", np.linspace([0, 0, 0], TIP, mesh + 1))
     model = tw.Model(mesh=mesh.mesh(), sections=sections, supports=supports, loads=loads)
     return tw.solve(replace(model, probes=[tw.Probe(name="p", at=at)], analysis=tw.Nonlinear(**keys)))
+
+
+def test_each_half_of_a_second_order_cell_carries_its_load_in_its_own_frame():
+    """Such a cell is two straight elements, so first-order cells on the same nodes are the reference."""
+    nodes, points = np.linspace([0, 0, 0], TIP, 9), np.linspace([0.1, 0, 0], [3.9, 0, 0], 12)
+
+    def bent(kind, cells):
+        model = tw.Model(
+            mesh=meshio.Mesh(nodes, [(kind, cells)], cell_sets={"line": [np.arange(len(cells))]}),
+            sections=[flat(Iz=1.0, J=1.0)],
+            supports=[ROOT],
+            loads=[tw.LineLoad(groups="line", force=[0, 0, -5 * EI / L**3])],
+            analysis=tw.Nonlinear(factors=[1]),
+        )
+        return tw.solve(model)["step_1"]
+
+    second_order = bent("line3", [[i, i + 2, i + 1] for i in range(0, 8, 2)])
+    first_order = bent("line", [[i, i + 1] for i in range(8)])
+    for field in ("axial_force", "shear_z", "moment_y", "uz"):
+        expected = first_order.field(field, points)
+        assert second_order.field(field, points) == pytest.approx(expected, abs=1e-6 * abs(expected).max()), field
 
 
 def test_a_moment_rolls_a_beam_into_two_circles():

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thinwall.arrays import MOMENT, ROTATION, TRANSLATION, Floats, Ints, dot
+from thinwall.arrays import MOMENT, ROTATION, TRANSLATION, Floats, Ints, dot, grouped
 from thinwall.elements.beam.element import GAUSS_FRACTIONS, MOTION, SECTION_FORCES
 from thinwall.elements.beam.fibres import LOBATTO_FRACTIONS
 from thinwall.elements.beam.law import BeamLaw, BeamState
@@ -69,12 +69,16 @@ class DeformableBeam(Corotational):
     def _fixed_end_states(self, frames: Floats, factor: float, cell_points: CellPoints) -> Floats:
         """The states (p, 12) of the loads between fixed ends, as the frames (p, 3, 3) at the points see them."""
         part = self.part
-        frame_of_cell = np.tile(np.eye(3), (len(part.cells), 1, 1))
-        frame_of_cell[cell_points.local_cells] = frames
+        pieces, fractions = part.layout.find(cell_points)
+        half_of_cell = pieces - part.layout.lines.first_piece[cell_points.local_cells]
         states = np.zeros((len(cell_points), 12))
-        for load in self._span_loads:
-            solution = part.fixed_end_solution(_in_frames(load, frame_of_cell))
-            states += factor * solution.states(*part.layout.find(cell_points))
+        # A load is known by cell, and the two elements of a second-order cell have different frames.
+        for _, in_half in grouped(half_of_cell):
+            frame_of_cell = np.tile(np.eye(3), (len(part.cells), 1, 1))
+            frame_of_cell[cell_points.local_cells[in_half]] = frames[in_half]
+            for load in self._span_loads:
+                solution = part.fixed_end_solution(_in_frames(load, frame_of_cell))
+                states[in_half] += factor * solution.states(pieces[in_half], fractions[in_half])
         return states
 
     def particular_motion(self, frames: Floats, factor: float, cell_points: CellPoints) -> Floats | float:
