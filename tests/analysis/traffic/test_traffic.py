@@ -97,6 +97,14 @@ def test_lm1_numbers_its_lanes_for_each_response():
     assert found["my"]["at_max"]["lanes"]["1"]["number"] == 3
 
 
+def test_a_remaining_area_with_an_alpha_of_zero_adds_nothing():
+    """Statics of the one lane: its tandem, and 27 kN/m."""
+    rest = tw.Lane(name="rest", path="axis", vehicle="LM1-remaining", offset=2, width=1)
+    model = beam([30], cuts=cut_at(15), lanes=[*lanes("LM1", 0), rest])
+    found = envelopes(model, units=SI, alpha_uniform=[1, 1, 0])["cuts"]["c"]
+    assert found["mx"]["max"] == pytest.approx(300 * (7.5 + 6.9) + 27 * 112.5, rel=2e-4)
+
+
 def test_a_bearing_that_lifts_off_is_reported():
     """Statics of two equal spans: the end reaction is 3 q L / 8, less the pier's moment over L."""
     dead = tw.LineLoad(case="Dead", groups=["axis"], force=[0, 0, -1])

@@ -80,7 +80,7 @@ def sample_lines(loading: LaneLoading, *, near_probe: bool) -> SampleLines:
     tables = []
     if loading.options:
         tables.append(_under_wheels(loading, near_probe))
-    if loading.uniform:
+    if loading.uniform or not loading.options:  # a remaining area whose alpha is zero has neither
         tables += _in_bands(loading, near_probe)
     return SampleLines.joined(tables)
 
