@@ -80,6 +80,14 @@ def test_a_box_of_three_cells_closed_by_diaphragms_has_no_free_edge(gmsh):
     assert not found.free_edges and len(found.structure.parts) == 3 + 1
 
 
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_plate_closes_a_bay_whichever_way_it_is_drawn(gmsh, side):
+    """A deck fills the gap between two top flanges, so the one cross frame has a strut at the bottom alone."""
+    section = shapes.i_girders(2, 0.6, count=2, spacing=3).plate("deck", (-1.2 * side, 0), (1.2 * side, 0))
+    groups = shapes.add_girder(shapes.Alignment().straight(10), section, cross_frames=[5])
+    assert len(groups["struts"]) == 1
+
+
 def test_stiffened_i_girders_with_k_frames(gmsh):
     section = shapes.i_girders(2, 0.6, count=3, spacing=3, top_flange_width=0.4).stiffened("webs", 1, 0.15)
     stations = {"cross_frames": [5, 20], "diaphragms": [0], "web_stiffeners": [0, 5], "supports": [0, 40]}

@@ -55,5 +55,6 @@ class Outline:
         return on_line[np.argsort(fractions[on_line])].tolist()
 
     def has_walls_along(self, start: SectionPoint, end: SectionPoint) -> bool:
-        """Whether walls run all the way from `start` to `end`, in that direction."""
-        return all(vertices in self.walls for vertices in pairwise(self.vertices_along(start, end)))
+        """Whether walls run all the way from `start` to `end`, whichever way their plates were drawn."""
+        steps = pairwise(self.vertices_along(start, end))
+        return all((first, second) in self.walls or (second, first) in self.walls for first, second in steps)
