@@ -20,6 +20,7 @@ def test_every_problem_has_its_folder():
     assert [name for name, problem in PROBLEMS.items() if not problem.model.exists()] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name, peer",
     [("curved-box", "opensees"), ("curved-box-modes", "opensees"), ("i-girder-buckling", "calculix")],
@@ -31,6 +32,7 @@ def test_a_peer_meets_the_tolerances_at_its_stored_refine(name, peer):
     assert measured.accurate and 0 < measured.solve < measured.process and measured.peak_bytes > 1e6
 
 
+@pytest.mark.slow
 def test_the_command_searches_compares_and_reports_a_stale_refine(tmp_path, capsys, monkeypatch):
     require("calculix")
     monkeypatch.setitem(PROBLEMS, "box", Problem("strips/curved-box", {"calculix": 3}))

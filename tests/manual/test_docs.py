@@ -80,6 +80,7 @@ def test_piece_of_a_model_file_is_read(block, checkout):
     assert model.analysis.type == piece.get("analysis", {}).get("type", "static")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if commands(page)], ids=lambda page: str(page.relative_to(ROOT))
 )

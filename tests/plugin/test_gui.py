@@ -101,6 +101,7 @@ def user(starter, gmsh, tmp_path):
     assert (tmp_path / ".gmshrc").read_text() == options
 
 
+@pytest.mark.slow
 def test_editing_running_and_viewing_in_a_real_window(user, starter, tmp_path):
     def written():
         return json.loads((tmp_path / "out/results.json").read_text())

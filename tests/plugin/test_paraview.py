@@ -70,6 +70,7 @@ def lowest(case):
     return case.to_pyvista()["displacement"][:, 2].min()
 
 
+@pytest.mark.slow
 def test_the_plugin_opens_cases_modes_and_steps(starter, pvpython):
     nonlinear = CASES / "box-beams/bend-45-degrees/model.toml"
     found, messages = pvpython(PLUGIN, starter, nonlinear)
@@ -83,6 +84,7 @@ def test_the_plugin_opens_cases_modes_and_steps(starter, pvpython):
     assert len(list(starter.parent.iterdir())) == 2
 
 
+@pytest.mark.slow
 def test_result_files_open_without_the_plugin(starter, pvpython, tmp_path):
     static, modal = tw.solve(starter), tw.solve(tw.load(starter, {"analysis": {"type": "modal", "modes": 3}}))
     static.write(tmp_path / "static")

@@ -38,6 +38,7 @@ def test_an_alignment_turns_left_for_a_positive_radius():
     assert road.direction(road.length) == pytest.approx([0, 1, 0])
 
 
+@pytest.mark.slow
 def test_the_three_span_box_built_by_the_helpers(gmsh):
     road = shapes.Alignment(start=(150, 0, 0), heading=np.pi / 2).arc(130, 150)
     box = shapes.box(6, 2.4, bottom_width=4, overhang=1.2).stiffened("deck", 3, 0.3).stiffened("bottom", 3, 0.22)

@@ -75,6 +75,7 @@ KEYS = st.lists(st.sampled_from(STEPS), min_size=1, max_size=4).flatmap(
 VALUES = st.sampled_from([*WRONG, "shell", "beam", "modal", "", "1\nx = 2", "[" * 2000, "9" * 5000, "~nobody0/a"])
 
 
+@pytest.mark.slow
 @examples(100)
 @given(st.lists(st.builds("{}={}".format, KEYS, VALUES | st.text(max_size=6)), min_size=1, max_size=2))
 @example(["title=" + "[" * 2000])

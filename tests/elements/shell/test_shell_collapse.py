@@ -140,6 +140,7 @@ def test_a_stiffener_collapses_alike_as_an_offset_beam_and_as_shells():
     assert paths[0][1] < 0.8 * paths[0][2]
 
 
+@pytest.mark.slow
 def test_the_girder_example_against_calculix():
     """CalculiX 2.20, S8R throughout and three layers in the failing panel: the example's README has the whole path."""
     model = tw.load(ROOT / "examples/stiffened_girder_collapse/model.toml")

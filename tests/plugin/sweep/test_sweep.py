@@ -128,6 +128,7 @@ def distributed(monkeypatch):
     return distributed
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_survives_a_crash_and_an_interrupt(study, distributed, monkeypatch):
     add = Journal.add
 
