@@ -92,6 +92,11 @@ class Fixity:
         rigid = not self.elastic and not self.imposed and not isinstance(self.axes, MirrorAxes)
         return rigid and any(component in TRANSLATIONS for component in self.components)
 
+    @property
+    def kind(self) -> str:
+        """Equal for fixities that do the same to the same components, in the same kind of axes."""
+        return repr((type(self.axes), self.components, self.section_modes, self.elastic, self.imposed))
+
     def acts_on(self, mode: str) -> bool:
         """Whether it acts on a section mode, where there is one."""
         return mode in self.section_modes or mode in self.implied_modes

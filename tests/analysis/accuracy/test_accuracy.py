@@ -215,3 +215,21 @@ def test_a_bad_tolerance_is_refused(tolerance):
 def test_an_analysis_that_refines_itself_refuses_a_tolerance():
     with pytest.raises(tw.InputError, match="not for sector-buckling"):
         tw.solve(CASES / "sector-buckling/narrow/model.toml", tolerance=0.01)
+
+
+def test_a_line_support_ends_where_the_same_component_of_other_axes_takes_over():
+    """uz holds one half of an edge, and the other half is held along x alone. The moments there are unbounded."""
+    mesh = rectangle(2, 2, (2, 2)).curve("first", [[0, 0, 0], [1, 0, 0]]).curve("second", [[1, 0, 0], [2, 0, 0]])
+    along_x = tw.Frame(origin=[0, 0, -5], axis=[1, 0, 0])
+    model = tw.Model(
+        mesh=mesh.mesh(),
+        sections=[tw.LargeQuad(**PLATE)],
+        supports=[
+            tw.Support(groups="top", type="clamped"),
+            tw.Support(groups="first", fix=["uz"]),
+            tw.Support(groups="second", fix=["ua"], frame=along_x),
+        ],
+        loads=[tw.SurfaceLoad(groups="plate", pressure=1e3)],
+        probes=[tw.Probe(name="p", at=[1, 0, 0])],
+    )
+    assert any("the end of a line support" in note for note in tw.solve(model, tolerance=0.01).notes)

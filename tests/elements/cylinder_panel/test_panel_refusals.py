@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import thinwall as tw
-from tests.models import STEEL, MeshBuilder
+from tests.models import STEEL, MeshBuilder, rectangle
 
 
 def refused(model, cause):
@@ -75,3 +75,16 @@ def test_askew_orthotropy_and_too_many_terms(shape):
 def test_donnell_needs_a_held_end(shape):
     with pytest.raises(tw.InputError, match='theory = "flugge"'):
         tw.solve(shape(3, 2, 4).model(None, "pinned", section={"theory": "donnell"}))
+
+
+def test_springs_whose_stiff_direction_changes_along_an_edge():
+    mesh = rectangle(2, 2, (2, 2)).curve("first", [[0, 0, 0], [1, 0, 0]]).curve("second", [[1, 0, 0], [2, 0, 0]])
+    along_x = tw.Frame(origin=[0, 0, -5], axis=[1, 0, 0])
+    supports = [
+        tw.Support(groups=["left", "right", "top"], type="diaphragm"),
+        tw.Support(groups="first", stiffness={"ux": 1e3, "uz": 1e8}),
+        tw.Support(groups="second", stiffness={"ur": 1e3, "ua": 1e8}, frame=along_x),
+    ]
+    section = tw.CylinderPanel(groups="plate", material=STEEL, thickness=0.02)
+    load = tw.SurfaceLoad(groups="plate", pressure=1e3)
+    refused(tw.Model(mesh=mesh.mesh(), sections=[section], supports=supports, loads=[load]), "only a part of an edge")

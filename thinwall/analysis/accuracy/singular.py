@@ -170,8 +170,6 @@ def _ends_a_line_support(context: Context, point: Floats) -> bool:
     mesh = context.mesh
     counts = Counter[str]()
     for restraint in context.restraints:
-        fixity = restraint.fixity
-        kind = repr((fixity.components, fixity.section_modes, fixity.elastic, fixity.imposed, fixity.follows_edge))
         line_ends = mesh.points[mesh.corners(1)[restraint.selection.cells[1]]]
-        counts[kind] += int(np.count_nonzero(length(line_ends - point) <= SNAP * mesh.size))
+        counts[restraint.fixity.kind] += int(np.count_nonzero(length(line_ends - point) <= SNAP * mesh.size))
     return 1 in counts.values()

@@ -117,7 +117,7 @@ def survey_restraints(context: Context, surface: Surface, cells: Ints) -> Restra
 def _edge_condition(edge_index: int, projector: Floats, fixity: Fixity) -> _EdgeCondition:
     directions = projector.round(_SAME_DIRECTION_DIGITS) + 0.0  # the sum makes -0.0 the same bytes as 0.0
     # Its springs' stiffnesses, or the motions that it imposes; nothing for a plain rigid support.
-    amounts = repr((fixity.components, fixity.case)) if fixity.elastic or fixity.imposed else ""
+    amounts = repr((fixity.kind, fixity.case)) if fixity.elastic or fixity.imposed else ""
     return _EdgeCondition(edge_index, directions.tobytes(), amounts)
 
 
