@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Columns:
     """A base for dataclasses whose fields are arrays with the same first axis. An index takes rows of them all."""
 

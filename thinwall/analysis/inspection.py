@@ -21,7 +21,7 @@ from thinwall.elements.protocol.family import Context
 from thinwall.model.errors import InputError, about
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SectionGroup:
     """The cells of one group of a section."""
 

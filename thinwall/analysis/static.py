@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 FORCES = ("fx", "fy", "fz")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Statics:
     """The solved cases, then the combinations, in columns."""
 

@@ -30,7 +30,7 @@ _WIDEST_GAP = 0.7  # in spacings: no point of the curve is left further from a h
 _NO_STEP = 1e-200  # stands for a segment's zero extent along an axis, so that it meets those faces very far away
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CurveRule:
     """A quadrature rule along those pieces of some curves that lie on one part."""
 

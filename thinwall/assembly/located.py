@@ -13,7 +13,7 @@ from thinwall.columns import Columns
 from thinwall.elements.protocol.points import CellPoints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PartTable(Columns):
     """A table in which each entry belongs to one part."""
 
@@ -23,7 +23,7 @@ class PartTable(Columns):
         return len(self.part)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LocatedPoints(PartTable):
     """Cell points, each with its part. A point in space has several of them where cells or parts meet."""
 
@@ -53,7 +53,7 @@ class LocatedPoints(PartTable):
         return self[first_entries]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sides(PartTable):
     """Sides of cells, each with its part. A side that several cells share has an entry for each of them."""
 

@@ -16,7 +16,7 @@ from thinwall.elements.protocol.points import CORNERS, CellPoints, Geometry, Sub
 _ON_SIDE = 1e-12  # in natural coordinates: a subcell this near a side of its cell touches it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     """A quadrature rule on one part: ∫ f = Σ weights f(cell_points)."""
 
@@ -28,7 +28,7 @@ class Rule:
 # Over cells
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _ScanLines:
     """Straight lines over subcells. Each stands at one Gauss point across the lines, and carries a rule along it."""
 
@@ -81,7 +81,7 @@ def _scan_lines(part: Part, subcells: Subcells, box: Floats | None) -> _ScanLine
 # Along sides
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SidePieces:
     """Stretches of cells' sides, along each of which a part's functions are smooth."""
 

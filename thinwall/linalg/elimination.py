@@ -59,7 +59,7 @@ _MOST_FILL = 5  # how many times more entries the block may have as a dense one
 Solve = Callable[[Floats], Floats]  # from right-hand sides (unknowns, cases) to solutions
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Cluster:
     """The independent columns of one cluster."""
 

@@ -39,7 +39,7 @@ class Selection:
         return Selection(tuple(np.union1d(mine, theirs) for mine, theirs in zip(self.cells, other.cells)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """Nodes, and cells by dimension. An absent node is -1.
 

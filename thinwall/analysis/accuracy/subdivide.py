@@ -20,7 +20,7 @@ from thinwall.model.mesh import NODES_PER_CELL, Mesh, Selection
 _SAME_CHORD = 1e-7  # of the model's size: sides of two meshes whose middles are this near are the same side
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _CellNodes(Columns):
     """The nodes of some patterns, cell after cell. A node that cells share is listed by each, under one key."""
 

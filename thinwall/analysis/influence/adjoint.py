@@ -29,7 +29,7 @@ _LEAST_NORM = 1e-9  # of the largest column's: a smaller column is not scaled up
 _LEAST_PIVOT = 1e-10  # of unit columns: one that adds less to those before it depends on them
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NumberedForm:
     """A linear form, with the columns that its responses take among those of all forms."""
 

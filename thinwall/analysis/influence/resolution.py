@@ -23,7 +23,7 @@ _PATCH_HALF_SIZES = np.array([0.5, 0.5, 0.1])  # of a wheel's size: a flat box, 
 _ON_NODE = 1e-3  # of the model's size
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class WheelPatch:
     """A square on the deck, on which a wheel may stand."""
 
@@ -31,7 +31,7 @@ class WheelPatch:
     size: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _TrialLoad:
     """A load, with the cells and the points (points, 3) that it acts on in place of its own `groups` or `at`."""
 

@@ -21,7 +21,7 @@ VON_MISES = "von_mises"  # the one field that is not linear in the load
 MOTION, RESULTANTS = slice(0, 6), slice(6, None)  # among the components of a reading
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     """Weights on the motion and the stress resultants at some points of one part."""
 
@@ -30,7 +30,7 @@ class Reading:
     weights: Floats  # (points, ux..rz then Part.fields, responses)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LinearForm:
     """Some responses, as r = Σ readings + support_weightsᵀ s + load_weightsᵀ p.
 

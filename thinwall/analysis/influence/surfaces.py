@@ -33,7 +33,7 @@ _FEW_FORCES = 24  # the median misfit of no more than these says little of a cut
 _LEVEL_MOTION = 1e-4  # a free motion that lifts no node by more is not driven by a weight
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DrawnSurfaces:
     """Influence surfaces at the points of the parts' drawings."""
 
@@ -42,7 +42,7 @@ class DrawnSurfaces:
     values: Floats  # (points, responses)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _GroupCut:
     """A cut through groups, whose form depends on where the load stands."""
 

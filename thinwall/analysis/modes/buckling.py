@@ -76,7 +76,7 @@ def _solve(structure: Structure) -> Modes:
     return Modes(system, shapes, tables, labels, half_waves, {"case": case})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Prestress:
     """How hard a static solution presses the structure."""
 

@@ -90,7 +90,7 @@ class _Subspace:
         self.BV = self.BV @ coordinates
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _RitzPairs:
     """One step's approximations to the wanted modes, and to the extra ones."""
 

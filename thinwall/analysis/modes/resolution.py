@@ -38,7 +38,7 @@ _LONGEST_HALF_WAVE = 10  # times the model's size: stands for no bound at all
 _BENDING_DIRECTIONS = 7  # that are tried, over a right angle, for a plate's softest
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Modes:
     """The modes that one pass has found."""
 

@@ -30,7 +30,7 @@ _POWER_ITERATIONS = 2  # to estimate that ratio, of which the order of size is e
 _ELASTIC_REMNANT = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trial:
     """One configuration with its forces, in equilibrium or not."""
 
@@ -55,7 +55,7 @@ class Trial:
         return max(response.yield_ratio for response in self.responses)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prediction:
     """An earlier trial and the increment from it, by which some parts predict the stresses for their tangents."""
 

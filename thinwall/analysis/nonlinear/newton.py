@@ -41,7 +41,7 @@ class Diverged(ArithmeticError):
     """The iteration found no equilibrium."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Converged:
     """The end of a step, in equilibrium."""
 
@@ -52,7 +52,7 @@ class Converged:
     factorisations: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Correction:
     """What one iteration proposes."""
 

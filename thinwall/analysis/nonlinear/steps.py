@@ -17,7 +17,7 @@ from thinwall.arrays import TINY, Floats, Ints, length
 _NO_BEND = 1e-9  # radians: a floor, for a straight path
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PathPoint:
     """An accepted point of the path."""
 
@@ -28,7 +28,7 @@ class PathPoint:
     chord: Floats | None = None  # the step that led here, if the path is smooth along it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     """A step that has converged, and is still to be judged."""
 

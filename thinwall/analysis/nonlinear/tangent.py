@@ -16,7 +16,7 @@ _MOST_SKEW_ITERATIONS = 3
 _SKEW_TOLERANCE = 1e-3  # of the solution's largest entry
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Increments:
     """The two solutions of which an arc-length method makes each correction."""
 

@@ -28,7 +28,7 @@ _TENSOR_ENTRIES = np.eye(3)[[[0, 2], [2, 1]]]  # (2, 2, 3): from the components 
 _CHUNK = 2000  # points evaluated at once, to bound the operators' memory
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Solution:
     """Several states of a structure side by side, in columns: cases, modes or steps.
 

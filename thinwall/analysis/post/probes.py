@@ -22,7 +22,7 @@ _IN_PLANE = 1e-3  # a normal within this angle of a plate picks no side of it
 _MOST_NAMED = 8  # probes in one warning
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ProbePoints:
     """Points made ready to be read. Each has one located point for every cell that counts towards its mean."""
 

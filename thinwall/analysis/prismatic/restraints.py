@@ -20,7 +20,7 @@ from thinwall.model.mesh import Mesh
 ALIGNED = 1e-6  # the square of the angle within which two directions are the same
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Footprint:
     """Where one support, with all its groups, lies on an extrusion."""
 

@@ -12,7 +12,7 @@ from thinwall.model.fixity import TRANSLATIONS
 _UNFELT = 1e-9  # a node's DOF that moves no clamp by more than this, for its unit, is not retained
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ClampMotions:
     """The retained DOFs, and how they move the clamps. A DOF that no clamp feels, as a bar's rotation, is left out."""
 

@@ -31,7 +31,7 @@ from thinwall.model.model import Model
 _UNIT_MOTION_CASE = "\0"  # a name that none of the model's cases has
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Superelement:
     """The condensed matrices and loads, in global axes."""
 

@@ -17,7 +17,7 @@ MOST_NODES = 300  # the matrices are full, and each retained DOF costs one solve
 _AT_NODE = 1e-6  # of the model's size: a point this near a mesh node is at it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Clamp:
     """A rigid support on a retained group, which moves with the retained nodes."""
 
@@ -25,7 +25,7 @@ class Clamp:
     links: Ints  # (links, 2): the pairs of retained nodes between which it runs; twice the same to follow one rigidly
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Interface:
     """The retained nodes, numbered from zero, and the clamps that follow them."""
 

@@ -18,7 +18,7 @@ from thinwall.arrays import Floats, Ints, Mask
 from thinwall.model.traffic import Lane
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DeadCases:
     """The load cases that are added to the traffic."""
 
@@ -27,7 +27,7 @@ class DeadCases:
     responses: Floats  # (cases, responses), with no factor
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Arrangement:
     """For each column, the loads that make it greatest."""
 

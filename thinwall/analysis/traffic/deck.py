@@ -27,7 +27,7 @@ _NEWTON_STEPS = 20  # at most
 _NEWTON_TOLERANCE = 1e-7  # in natural coordinates
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class UnitWeights:
     """Unit weights on the structure: one located point for each weight that landed on it."""
 
@@ -35,7 +35,7 @@ class UnitWeights:
     forces: Floats  # (located points, fx..mz)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Landings:
     """The points of one part's cells that are nearest in plan to some weights. A weight may have several, or none."""
 

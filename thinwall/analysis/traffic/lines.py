@@ -19,7 +19,7 @@ from thinwall.model.errors import about
 _ROUND_OFF = 1e-9  # of the largest response of the same kind in the same set
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class InfluenceLines:
     """A lane's responses to unit weights. They are straight between the stations, and zero at the first and last."""
 

@@ -15,7 +15,7 @@ from thinwall.arrays import Floats, Ints, Mask
 _TIE = 1e-9  # of its effect: a later candidate must be worse by more, so that round-off does not choose
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Placement:
     """Where one lane's loads stand, for each column. `ordinates` are always (stations, channels, columns)."""
 

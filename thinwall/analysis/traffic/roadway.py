@@ -22,7 +22,7 @@ _SEARCH_DIVISIONS = 16  # into which each round cuts the interval that holds the
 _SEARCH_ROUNDS = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DeckEnds:
     """Where a lane's sample lines come on to the deck."""
 

@@ -28,7 +28,7 @@ _POINTS_ACROSS_UNIFORM_NEAR_PROBE = 16
 _POINTS_ACROSS_HALF_WHEEL = 3  # near a probe; elsewhere a wheel is a point
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NearProbes:
     """The probes that lie in or just under a lane."""
 
@@ -37,7 +37,7 @@ class NearProbes:
     wheel_distances: Floats  # from the nearer wheels' line
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SampleLines(Columns):
     """Lines along a lane on which the surfaces are read: a quadrature rule across it, for each channel."""
 

@@ -14,7 +14,7 @@ from thinwall.arrays import Floats, Ints, Sparse
 from thinwall.model.traffic import Vehicle
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     """For each column, the worst position of a vehicle that is driven in one way."""
 
@@ -23,7 +23,7 @@ class Candidate:
     axle_stations: Floats  # (columns, axles), from the front
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Train:
     """Axles at fixed distances from one another."""
 

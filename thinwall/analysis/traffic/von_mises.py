@@ -69,7 +69,7 @@ def von_mises_at(part: Part, cell_point: CellPoints) -> VonMisesStress | None:
     return None if np.isnan(trial_stress).any() else VonMisesStress(inputs, stress_of)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StressedProbe:
     """A probe whose von Mises stress is wanted."""
 

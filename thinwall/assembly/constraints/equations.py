@@ -12,7 +12,7 @@ from thinwall.assembly.located import LocatedPoints
 from thinwall.elements.protocol.family import Restraint
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SupportEquations:
     """The k components of motion that one restraint holds, or rests on springs, at each of some points on one part.
 

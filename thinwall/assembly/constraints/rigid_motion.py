@@ -12,7 +12,7 @@ _NEGLIGIBLE = 1e-6  # likewise
 _ROUND_OFF = 1e-12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RigidMotion:
     """A translation of one body and a rotation about its `centre`, which together move it by about one."""
 

@@ -56,7 +56,7 @@ def join_along_sides(
     return fits, gap_springs
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Samples:
     """The points at which a gap is measured: Gauss points along the contacts, and then the pinned ends."""
 

@@ -8,7 +8,7 @@ import numpy as np
 from thinwall.arrays import Ints, Mask, Sparse
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MultipointConstraint:
     """Rows C, and the DOFs that follow: those take the values that make |C u| least."""
 
@@ -16,7 +16,7 @@ class MultipointConstraint:
     matrix: Sparse  # C: (rows, DOFs)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Joins:
     """Some joins of a structure, or all of them. With no arguments, none."""
 

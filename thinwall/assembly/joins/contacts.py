@@ -18,7 +18,7 @@ def dof_owners(structure: Structure) -> Ints:
     return np.where(is_nodal, NODAL, np.arange(len(structure.parts)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Contacts:
     """Stretches along which one side follows another."""
 

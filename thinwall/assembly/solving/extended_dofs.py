@@ -16,7 +16,7 @@ from thinwall.assembly.structure import Structure
 from thinwall.linalg.schur import crosses_blocks, lift
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ConstraintRows:
     """All the rows that supports and joins put on the DOFs."""
 

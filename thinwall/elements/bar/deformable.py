@@ -17,7 +17,7 @@ _LEAST_HARDENING = 1e-9  # of E: it shares the flow between pieces of equal stre
 _YIELD_ROUND_OFF = 1e-10  # of the squash load: a piece left at its yield force counts as flowing
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BarState:
     """What the bars remember of an accepted step."""
 
@@ -26,7 +26,7 @@ class BarState:
     accumulated: Floats  # by piece: the sum of the sizes of its changes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Chords:
     """The bars in one configuration. With linear geometry, they keep their first directions and lengths."""
 

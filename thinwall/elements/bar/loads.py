@@ -10,7 +10,7 @@ from thinwall.elements.common.span_loads import SpanLoads, just_inside
 from thinwall.elements.protocol.points import CellPoints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FreeStrainSolution:
     """A constant force undoes the bar's free elongation. Points move where that elongation is uneven."""
 

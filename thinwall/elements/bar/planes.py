@@ -24,7 +24,7 @@ _SAME_PLANE = 1 - LEAST_KINK  # the least cosine between the normals at the two 
 _FITS_ANCHORS = 10 * LEAST_KINK  # of the truss's size: a node this near the anchors' point, line or plane is on it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlanarJoints:
     """The ends of all bars, with a tie for each one that is loose across a plane."""
 

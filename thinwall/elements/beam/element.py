@@ -35,7 +35,7 @@ _START_ROTATIONS, _END_ROTATIONS = slice(3, 6), slice(9, 12)  # among the DOFs
 _X = np.array([1.0, 0, 0])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BeamElements:
     """Some elements at once. Their lengths and axes are those of the line of centroids."""
 

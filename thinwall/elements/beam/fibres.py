@@ -47,7 +47,7 @@ _TO_SECTION_FORCES = _TO_FIBRE_STRAINS.T * _FIBRE_AREAS[:, None]
 _TO_SECTION_STIFFNESS = (_TO_SECTION_FORCES[:, :, None] * _TO_FIBRE_STRAINS.T[:, None]).reshape(-1, 3 * 3)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FibreHistory(Columns):
     """What some elements remember of an accepted step."""
 
@@ -63,7 +63,7 @@ class FibreHistory(Columns):
         return FibreHistory(np.zeros(fibres), np.zeros(fibres), np.zeros((*sections, 3)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _FibreStep:
     """One step of the uniaxial law with isotropic hardening, in all fibres (c, q, i)."""
 
@@ -72,7 +72,7 @@ class _FibreStep:
     excess: Floats  # by how much the trial stress was above the yield stress
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FibreElements(Columns):
     """Some elements, with scaled sections."""
 

@@ -27,7 +27,7 @@ from thinwall.elements.protocol.loads import PartStrain
 _RECTANGLE_TOLERANCE = 0.03  # a section whose area is further from its rectangle's gets a warning
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BeamState:
     """What the elements remember of an accepted step."""
 
@@ -36,7 +36,7 @@ class BeamState:
     fibres: FibreHistory  # theirs
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Scales:
     """What turns each element's section into the unit square of fibres.py. All are zero if it cannot yield."""
 

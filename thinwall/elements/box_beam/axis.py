@@ -26,7 +26,7 @@ _FLIP_SAMPLES = 5  # points of a piece, between which its local axes must not fl
 _SAME_AXES = 2.99  # the trace of the rotation between two sets of axes, above which they are the same: 0.1 rad
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Links:
     """For each piece end, how the girder runs on from there."""
 

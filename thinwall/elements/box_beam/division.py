@@ -21,7 +21,7 @@ _NO_CURVATURE = 1e-30  # a floor, for a straight piece
 _MOST_DIRECT_DISTANCES = 1e6  # differences of coordinates: for more, a k-d tree is worth its import
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Division:
     """Elements, in order of piece and t."""
 

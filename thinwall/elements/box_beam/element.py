@@ -40,7 +40,7 @@ _TANGENT, _Q, _Q_SLOPE = slice(0, 3), slice(3, 7), slice(7, 11)
 _MODES, _MODE_SLOPES = slice(11, 13), slice(13, 15)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Elements:
     """The stress-free shape of some elements."""
 
@@ -63,7 +63,7 @@ class Elements:
         return self.jacobians * GAUSS_WEIGHTS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NodalState:
     """How the nodes of some elements have moved and rotated."""
 

@@ -17,7 +17,7 @@ from thinwall.elements.box_beam.walls import Walls
 from thinwall.elements.protocol.points import CellPoints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ElementPoints:
     """Points on the axis or the walls, each within one element."""
 

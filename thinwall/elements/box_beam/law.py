@@ -35,7 +35,7 @@ _A2 = ALONG[WALL_OF_POINT]
 _WALL_MEANS = np.where(np.arange(WALL_COUNT)[:, None] == WALL_OF_POINT, WEIGHT_OF_POINT, 0.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stresses:
     """The stresses of some cross-sections. A last axis of columns holds one state, or one for each unit strain."""
 

@@ -28,7 +28,7 @@ def free_section_strains(girders: Girders, free_strains: Sequence[PartStrain]) -
     return np.repeat(of_elements[:, None], len(GAUSS_POINTS), axis=1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BoxParticular:
     """A load's particular solution: the stress −D ε₀ of its free strains, and no motion.
 

@@ -24,7 +24,7 @@ _END_NODES = slice(None, None, _NODE_STRIDE)
 _ALL = slice(None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Numbering:
     """The map between the part's DOFs and those of its elements."""
 

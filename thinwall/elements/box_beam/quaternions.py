@@ -71,7 +71,7 @@ def _outer(a: Floats, b: Floats) -> Floats:
     return a[..., :, None] * b[..., None, :]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Curvature:
     """The axial vector of Rᵀ R′, and its first derivatives."""
 

@@ -83,7 +83,7 @@ def _without_repeats(axis: Axis, projections: Projections, pieces: Ints, t: Floa
     return np.sort(order[first_of_key])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AxisPoints:
     """The cross-sections that some points lie in."""
 

@@ -35,7 +35,7 @@ from thinwall.elements.box_beam.section import BoxBeam
 FLANGE_BIAS = 1e-3  # of the thinnest wall: a web must be this much nearer to a point than a flange, to be its wall
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Walls(Columns):
     """Cross-sections as arrays. The first axis, n, runs over sections, elements or points, as its caller needs."""
 

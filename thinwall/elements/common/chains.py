@@ -22,7 +22,7 @@ _EVEN_SPLIT = 1e-9  # of a chain's length: within this, as much of it runs one w
 _SAG_MARGIN = 1.25  # on a circular arc's sag, since the true curve's radius may vary
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chains:
     """Line cells joined end to end. A chain stops at a node where other than two cells meet."""
 

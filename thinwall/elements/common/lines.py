@@ -49,7 +49,7 @@ class MemberSection(Section):
         return self.area**0.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LinePieces:
     """Line cells as straight pieces: one for a first-order cell, and two for a second-order one.
 

@@ -78,7 +78,7 @@ class NodalPart(SharesNodalDofs):
         return np.bincount(self.element_dofs[elements].ravel(), vectors.ravel(), self.dof_count)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Scatter:
     """Where the node-to-node blocks of one chunk of element matrices go."""
 

@@ -27,7 +27,7 @@ _MOST_ITERATIONS = 30
 _LARGE_STRAIN = 0.05  # the plastic strain beyond which a theory of small strains cannot vouch for a result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class History:
     """What some material points remember."""
 
@@ -40,7 +40,7 @@ class History:
         return History(np.zeros((*shape, 3)), np.zeros(shape))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MaterialStep:
     """One step at some material points. Only the few that flow depart from the elastic law, so only they are listed."""
 
@@ -138,7 +138,7 @@ class VonMises:
         return stress, Xi.reshape(-1, 3, 3) - np.einsum("pi,pj->pij", n, n / denominator[:, None])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlateStep:
     """One step at some points of a layered plate."""
 
@@ -197,7 +197,7 @@ class LayeredPlate:
         return tangent
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _ThicknessRule:
     """Simpson's rule on -1/2 ≤ z ≤ 1/2. The first two matrices multiply row vectors."""
 

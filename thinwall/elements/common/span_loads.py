@@ -18,7 +18,7 @@ def just_inside(along: Floats) -> Floats:
     return np.clip(along, _END_MARGIN, 1 - _END_MARGIN)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PointForces:
     """Point forces that stand for a load, in answer to a list of pieces."""
 

@@ -16,7 +16,7 @@ _EXACT_FIT = 100  # a misfit of less than one part in this many cannot be better
 _FLAT = 10  # a rise of less than one part in this many is no arc
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cylinder:
     """A cylinder, or a plane, given by one point on it."""
 

@@ -28,7 +28,7 @@ _SMOOTH_POINTS = 6
 _LINEAR_POINTS = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GridState:
     """One configuration at the grid's points. It is the panel's history."""
 
@@ -37,7 +37,7 @@ class GridState:
     wall: PlateStep | None  # if the material can yield
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Weights:
     """Weights (points, grid lines) that interpolate along one direction: for the value, and for its slope."""
 
@@ -45,7 +45,7 @@ class _Weights:
     slope: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Interpolation:
     """How values on the grid give those at some cell points."""
 

@@ -28,7 +28,7 @@ def navier_pattern(
     return [(cosines[0], sines[1]), (sines[0], cosines[1]), (sines[0], sines[1])]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tables:
     """One of u, v and w at some x and some y, with as many derivatives as some forms take of it."""
 
@@ -82,7 +82,7 @@ def _count_to_last(is_used: Mask) -> int:
     return int(np.flatnonzero(is_used).max(initial=0)) + 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _DistinctCoordinates:
     """The distinct x and y of some points, and the index of each point's own among them."""
 
@@ -92,7 +92,7 @@ class _DistinctCoordinates:
     y_index: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SeriesOperator:
     """An `Operator`, whose value at each point is its `transform` times some forms of a double series."""
 

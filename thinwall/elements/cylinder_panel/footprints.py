@@ -15,7 +15,7 @@ from thinwall.model.mesh import Mesh
 _ENDS_OF_A_CURVE = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Footprint:
     """Some points that show where on the panel a load acts."""
 

@@ -103,7 +103,7 @@ class Grid:
             yield _Block(left, right, form_products[occurs], XX.reshape(-1, XX.shape[2]), used_YY)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Block:
     """The block of a matrix between two of u, v and w, as a sum over those products of their derivatives that occur.
 

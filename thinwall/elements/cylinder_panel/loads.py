@@ -20,7 +20,7 @@ from thinwall.model.effects import ALONG_CURVES, AT_POINTS, OVER_SURFACES
 # Forces
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FurtherTerms:
     """The particular solution of a load: what Navier's further terms add to the fields."""
 
@@ -104,7 +104,7 @@ def _fine_line_forces(surface: Surface, load: PartLoad, half_waves: Floats) -> t
 # Free strains
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FreeStrainSolution:
     """The particular solution of a free strain ε₀: no motion, and the stress resultants -D ε₀."""
 

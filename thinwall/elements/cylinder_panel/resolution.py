@@ -20,7 +20,7 @@ from thinwall.elements.protocol.family import Context
 _CUBIC_FUNCTIONS = 3.7  # on average: there are four beside sines, and three beside cosines
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Planner:
     """Chooses the series of one panel."""
 

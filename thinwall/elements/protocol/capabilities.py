@@ -102,7 +102,7 @@ class UnsymmetricStiffness(Part):
     """A part whose stiffness matrix is not symmetric, so that Betti's theorem does not hold for it."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BuiltInDiaphragm:
     """The few motions that stand for a diaphragm which a part's functions meet by themselves."""
 

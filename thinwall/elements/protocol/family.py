@@ -19,7 +19,7 @@ from thinwall.model.sections import Section
 AnEffect = TypeVar("AnEffect", bound=Effect, covariant=True)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Restraint:
     """A support or an imposed motion, on one of its groups or at its point: what it acts on, and where."""
 
@@ -30,7 +30,7 @@ class Restraint:
     points: Floats  # (points, 3): its `at`, or the nodes of its point cells
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AppliedLoad(Generic[AnEffect]):
     """One effect of a load, with its groups looked up. An imposed motion is a `Restraint` instead."""
 

@@ -10,7 +10,7 @@ from thinwall.elements.protocol.part import Part
 from thinwall.elements.protocol.points import CellPoints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OpenEnd(ABC):
     """An end that no other member of its family continues."""
 

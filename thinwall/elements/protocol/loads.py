@@ -8,7 +8,7 @@ from thinwall.arrays import Floats, Ints
 from thinwall.elements.protocol.points import CellPoints, Subcells
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PartLoad:
     """The forces of one load on one part, in global axes.
 
@@ -29,7 +29,7 @@ class PartLoad:
     on_subcells: "Callable[[Subcells], PartLoad] | None" = None  # dim 2: the same load, integrated on other subcells
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PartStrain:
     """A free strain on some cells of one part: ε = strain + curvature z, with z along the normal or local z."""
 
@@ -48,7 +48,7 @@ class ParticularSolution(Protocol):
         """The stress resultants (points, Part.fields)."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LoadVector:
     """A load as forces on a part's DOFs, with its particular solution if the part has one."""
 
@@ -56,7 +56,7 @@ class LoadVector:
     particular: ParticularSolution | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class State:
     """One static solution on one part."""
 

@@ -18,7 +18,7 @@ _DAMPING = 1e-14  # of the metric's trace: a triangle's tangent vanishes at its 
 _BRUTE_FORCE_PAIRS = 1_000_000  # below this, comparing all pairs is quicker than importing and building a tree
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Projections:
     """The nearest points on some cells to some points in space. A point may have several, or none."""
 

@@ -37,7 +37,7 @@ class PathSetting:
     free_strains: Sequence[PartStrain] = ()  # likewise; a part that cannot follow them raises `lacks`
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Configuration:
     """A deformed state, measured from the imperfect shape."""
 
@@ -60,7 +60,7 @@ class Configuration:
         return Configuration(dof_values, rotations, self.factor + more_load)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PartForces:
     """A part's forces in one configuration."""
 

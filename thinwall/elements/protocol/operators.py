@@ -27,7 +27,7 @@ class Operator(Protocol):
         """W N (points × k, DOFs), for k combinations W (points, k, components) of the components at each point."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LocalOperator:
     """An operator in which each point depends on a few DOFs: those of its element."""
 

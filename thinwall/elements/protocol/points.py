@@ -11,7 +11,7 @@ from thinwall.arrays import Floats, Ints, runs
 CORNERS = np.array([[0.0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])  # the natural coordinates of a cell's corners
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CellPoints:
     """Points on one part, each given by its cell and its natural coordinates in that cell.
 
@@ -56,7 +56,7 @@ class CellPoints:
         return CellPoints(local_cells, natural)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Geometry:
     """The true shape at some cell points."""
 
@@ -65,7 +65,7 @@ class Geometry:
     axes: Floats  # (points, 3, 3): direction 1, direction 2 and the normal; in a member, its local x, y and z
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Subcells:
     """Rectangles in natural coordinates that cover some cells. The part's functions are smooth within each.
 
@@ -88,7 +88,7 @@ class Subcells:
         return Subcells(local_cells, low, high, np.ones(count, int), (gauss_points, gauss_points))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Drawing:
     """A part cut into small flat pieces for viewing. Cells share no points, so fields may jump between them."""
 

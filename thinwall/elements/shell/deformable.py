@@ -25,7 +25,7 @@ from thinwall.elements.shell.shapes import gauss_rule
 from thinwall.linalg.rotations import skew
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _ElementArrays(Columns):
     """What the analysis keeps of the linear elements."""
 

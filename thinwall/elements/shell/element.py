@@ -26,7 +26,7 @@ MEMBRANE, BENDING = slice(0, 3), slice(3, 6)
 UNEVEN_DRILLING, THIRD_DERIVATIVES, TRANSVERSE_SHEAR = slice(0, 4), slice(4, 6), slice(8, 16)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Springs:
     """The energy ½ Σ stiffness × (mode · DOF values)²."""
 

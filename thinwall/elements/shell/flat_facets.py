@@ -15,7 +15,7 @@ from thinwall.elements.shell.sides import SideAxes, Sides
 from thinwall.elements.shell.voigt import dyad
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FacetSections:
     """What each facet of a part is made of, in its section's axes."""
 
@@ -26,7 +26,7 @@ class FacetSections:
     shear_compliance: Floats  # (sections,): zero for a thin plate
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Mapping:
     """The isoparametric mapping at the points of a rule."""
 

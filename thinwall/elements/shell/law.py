@@ -31,7 +31,7 @@ from thinwall.model.materials import von_mises
 PLATE_STRAINS, SPRING_STRAINS = slice(0, 24), slice(24, None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ShellState:
     """What the facets remember of an accepted step."""
 

@@ -28,7 +28,7 @@ _CORNER_MOTIONS = np.eye(24).reshape(4, 6, 24)  # from the DOFs to each corner's
 _AS_TENSOR = [[0, 2], [2, 1]]  # N11, N22 and N12 as a matrix
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Amplitudes:
     """From the DOFs to the vector that multiplies each shape function."""
 

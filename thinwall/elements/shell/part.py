@@ -221,7 +221,7 @@ class ShellPart(NodalPart, HasMass, HasGeometricStiffness, TakesFreeStrain):
         return Drawing.of_grids(np.arange(len(self.cells)), np.column_stack([divisions, divisions]))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _RestrainedStrain:
     """The particular solution of a free strain: uniform N and M in each facet, while no node moves."""
 

@@ -31,7 +31,7 @@ _RIDGE_MATRIX = np.diag([0, 0, 0, tuning.RIDGE, tuning.RIDGE, tuning.RIDGE])
 _FACETS_PER_CHUNK = 8192  # only their geometry is formed, so many fit in little memory
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sampling:
     """Where some facets' samples belong, and how they are taken."""
 
@@ -52,7 +52,7 @@ class Sampling:
         return Sampling(centroids, second_moments, np.concatenate([shares[:, None], slope_weights], axis=1))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit:
     """The linear map from the neighbours' samples to the quadratic of each of some facets."""
 

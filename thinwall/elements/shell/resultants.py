@@ -33,7 +33,7 @@ _TO_FIELDS = _fields_of_samples()
 _FIELD_COUNT = len(_TO_FIELDS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RecoveredResultants:
     """The operator of the resultants at some points. It is never formed whole: a point depends on some 100 DOFs."""
 

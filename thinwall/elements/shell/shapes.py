@@ -49,7 +49,7 @@ def _area_coordinates(xi: Floats, eta: Floats) -> tuple[Floats, Floats]:
     return np.stack([L0, L1, no_side, L2], -1), np.stack([L1, L2, no_side, L0], -1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GaussRule:
     """A Gauss rule with the functions at its points. Their first axis is 0 for a quadrilateral, 1 for a triangle."""
 

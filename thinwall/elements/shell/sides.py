@@ -18,7 +18,7 @@ from thinwall.model.mesh import Selection
 _TRIANGLE_BULGE = 1.5  # Felippa's optimal factor
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SideAxes:
     """The sides of some facets in the smooth surface. With t along a side, m = t × n."""
 

@@ -17,7 +17,7 @@ from thinwall.elements.strip.kinematics import (
 from thinwall.elements.strip.operator import StripOperator
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StripFields:
     """The functions of one extrusion, together with the material and the theory of each of its cells."""
 

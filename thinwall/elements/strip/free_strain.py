@@ -15,7 +15,7 @@ from thinwall.elements.strip.matrices import RuleAcross
 _DIRECT_STRAINS, _DIRECT_CURVATURES = slice(0, 2), slice(3, 5)  # e11 and e22; k11 and k22
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FreeStrainSolution:
     """The particular solution of a free strain ε₀: no motion, and the stress resultants -D ε₀."""
 

@@ -18,7 +18,7 @@ _ENTRIES_AT_ONCE = 4_000_000  # in a work array: many columns are taken in batch
 _MOST_GRID_PER_POINT = 4  # points that fill this much of the grid of stations × section points are summed on that grid
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StripOperator:
     """An `Operator`, whose value at the point p is
 

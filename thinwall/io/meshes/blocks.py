@@ -14,7 +14,7 @@ from thinwall.arrays import Floats, Ints
 from thinwall.model.errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """Cells of one meshio type, in the file's own numbers."""
 

@@ -30,7 +30,7 @@ CELL_TYPES = {
 }  # fmt: skip
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class EntityCells:
     """The cells of one type on one entity, in Gmsh's numbers."""
 

@@ -16,7 +16,7 @@ _TO_RECTANGULAR: dict[str, Callable[..., list[float]]] = {  # by the option SYST
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LocalSystem:
     """The axes in which nodes are given. They are the global ones until *SYSTEM changes them."""
 

@@ -46,7 +46,7 @@ _LEGEND_LEFT, _LEGEND_TOP, _LEGEND_PITCH = 8, 20, 15  # pixels
 _LEGEND_SHADE = 0.75  # darkens the groups' pale colours, to be read on white
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _ModelPanel:
     """What the first panel shows. Lines are pairs of points (2 n, 3)."""
 
@@ -57,7 +57,7 @@ class _ModelPanel:
     probes: dict[str, Vector]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Arrows:
     """The forces, or the moments, of one load on one part."""
 

@@ -42,7 +42,7 @@ _COLOUR_BAR_STYLE = {
 _COLOUR_BAR_TITLE_LETTERS = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _View:
     """One field on the deformed structure. It goes to the renderer's process by pickle."""
 

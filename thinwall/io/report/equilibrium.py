@@ -22,7 +22,7 @@ _FREE_STRAIN_SHARE = 1e-4  # of the largest entry of the load vector
 _IMPOSED_MOTION_SHARE = 1e-8  # of E t times the motion
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Balance:
     """The forces on the structure in one case or step."""
 

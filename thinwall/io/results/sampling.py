@@ -26,7 +26,7 @@ COMPONENTS = {  # the labels of each point array's components
 _VTK_LINE, _VTK_QUAD = 3, 9  # VTK's numbers for these cell types
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _DrawnPart:
     """One part's share of a picture."""
 

@@ -23,7 +23,7 @@ _FLAT = 1e-8  # of the greatest second moment: the points have no extent along a
 _OBLIQUE = np.array([0.7548776662, 0.5698402910, 0.3247179572])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tree:
     """An assembly tree. Each *front* is a set of unknowns that are eliminated together, after its children's."""
 
@@ -40,7 +40,7 @@ def band_tree(size: int, width: int) -> Tree:
     return Tree(np.arange(size), stops, children)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Dissection:
     """A tree, with what it was made for."""
 

@@ -27,7 +27,7 @@ from thinwall.linalg.threads import threads
 _WORTH_THREADS = 2e8  # operations in one front: a smaller one is quicker on one thread
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Front:
     """One front's columns of L. Unknowns are numbered in the order of elimination."""
 

@@ -18,7 +18,7 @@ from thinwall.model.mesh import Mesh
 CHOICES = (0, 1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stack:
     """Layers of cells with the same walls, one after another: an extrusion without its geometry."""
 
@@ -38,7 +38,7 @@ class Stack:
         return Stack(self.walls, self.nodes[::-1], self.cells[::-1])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ConnectedCells:
     """Quadrilaterals that are connected through their sides."""
 

@@ -19,7 +19,7 @@ class Straight(Record):
     direction: Direction
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Path:
     """The reference line of an extrusion, on which the station z is the distance from `origin`.
 
@@ -81,7 +81,7 @@ class Path:
         return self.origin - self.frame[0] / self.curvature
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Extrusion:
     """Mesh cells in layers along a path. Nodal lines run along it, and each wall joins two of them."""
 

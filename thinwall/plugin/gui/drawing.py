@@ -22,7 +22,7 @@ _SECTION_COLOURS = [
 _RESTRAINT_COLOUR = (8, 81, 156)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Entity:
     """Cells that are drawn in one colour, under one name."""
 

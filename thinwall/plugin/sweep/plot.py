@@ -26,7 +26,7 @@ _MARGIN_WIDTH, _MARGIN_HEIGHT = 1, 0.9  # inches, for the whole figure
 _PATH_LETTERS, _TITLE_LETTERS = 60, 50  # in a line of text above one plot
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Abscissa:
     """The horizontal axis, which all the plots share."""
 

@@ -26,7 +26,7 @@ _NEWTON_STEPS = 12  # to invert the box's bilinear map
 _BILINEAR_SIGNS = np.array([[1, 1, 1, 1], [-1, 1, 1, -1], [-1, -1, 1, 1], [1, -1, 1, -1]])  # 1, ξ, η, ξη at the corners
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Flange:
     """The top or the bottom of a box, overhangs included."""
 
@@ -34,7 +34,7 @@ class Flange:
     corners: Floats  # (2, y z): where it meets the outer webs
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _FreeTorsion:
     """Saint-Venant's torsion of a thin-walled cross-section, at a unit rate of twist."""
 

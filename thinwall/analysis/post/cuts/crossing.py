@@ -10,7 +10,7 @@ from thinwall.elements.protocol.points import CellPoints
 BEHIND, AHEAD, CROSSED = 0, 1, 2  # the zone that a cell is in; ahead is where the normal points
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plane:
     """The plane of a cut.
 

@@ -21,7 +21,7 @@ from thinwall.model.mesh import NODES_PER_CELL
 _AS_NEAR = 1.5  # a crossing within this many times the nearest one's distance is meant too
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Candidates:
     """All the cells that a plane crosses, however far from the cut's `at`."""
 

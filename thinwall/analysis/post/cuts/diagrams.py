@@ -18,7 +18,7 @@ _BESIDE_JUMP = 3 * SNAP  # of the model's size: how far before and after a conce
 _MOST_JUMPS = 4  # for each division of the diagram: more are as good as a uniform load
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PreparedDiagram:
     """A diagram's cuts, one at each station."""
 

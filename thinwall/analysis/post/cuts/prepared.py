@@ -31,7 +31,7 @@ LEAST_FORCE = 0.25  # of the gross load: stands for the largest section force wh
 MOMENT_ARM = 0.25  # of the model's size: moments are divided by this length, to be weighed against forces
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SolvedCases:
     """Load cases with their solution, which has one column for each."""
 

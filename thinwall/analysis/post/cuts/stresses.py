@@ -36,7 +36,7 @@ _SAME_POINT = 0.1  # of the plane's offset: two segments whose ends are this nea
 _IN_LINE = 0.9  # the cosine of the sharpest kink over which a plate counts as running on
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StressTerm:
     """One part's contribution to a cut's forces: the sum over its points of weights times stress resultants."""
 

@@ -18,7 +18,7 @@ _ON_PLANE = 1e-4  # of the plane's offset: how near to the cut that brings it
 _LEAST_SEGMENT = 1e-12  # in natural coordinates: a shorter one is the plane touching a corner
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TraceRule:
     """Gauss points along a trace, segment by segment. Each segment has equally many."""
 
@@ -28,7 +28,7 @@ class TraceRule:
     forward: Floats  # (points, 3): unit vectors in the plate, square to the trace, that point ahead
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TraceEnds:
     """The two ends of each segment of a trace. They lie on the sides of its subcell."""
 
@@ -51,7 +51,7 @@ class Trace:
         return CellPoints.joined([self.rule.cell_points, self.ends.cell_points])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Segments:
     """The segments of a trace, in natural coordinates."""
 

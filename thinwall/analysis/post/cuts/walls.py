@@ -20,7 +20,7 @@ _INSET = 1e-6  # of a member's wall, so that its ends belong to it and not to th
 _CORNER_SIGNS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])  # of a member's y and z, round its walls
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class WallSamples(Columns):
     """Points along a cross-section, segment by segment: one end, the points of a Gauss rule, and the other end.
 

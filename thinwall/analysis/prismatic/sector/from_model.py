@@ -59,7 +59,7 @@ def _check_flat_uniform_sector(prism: Prism) -> None:
         raise InputError(f"the rigidities change across the plate. Give it one section, {_OR_USE_BUCKLING}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _BendingRestraint:
     """At each of some cells' sides or points: which motions out of the plate's plane are held."""
 

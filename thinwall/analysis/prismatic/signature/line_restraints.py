@@ -23,7 +23,7 @@ _X, _ALONG, _Y, _ROTATION = range(4)  # the motions of a nodal line
 _TANGENT = np.array([0, 1, 0])  # of a nodal line, in the extrusion's axes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LineRestraints:
     """Σ s d dᵀ (nodal lines, 4, 4) over the motions d that supports act on."""
 

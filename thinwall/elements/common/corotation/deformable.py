@@ -29,7 +29,7 @@ _COARSE_ROTATION = 0.3  # the run warns that the mesh is too coarse
 _LOAD_POINTS_PER_CHUNK = 4096  # bounds the memory
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Strained:
     """All elements in one configuration, with their strains."""
 

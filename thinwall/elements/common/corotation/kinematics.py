@@ -51,7 +51,7 @@ def spin_stiffness(forces: Floats, arms: Floats) -> Floats:
     return (dyads + dyads.swapaxes(1, 2)) / 2 - traces[:, None, None] * np.eye(3)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Corotated(Columns):
     """Some elements in one configuration, seen from their frames."""
 

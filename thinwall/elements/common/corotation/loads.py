@@ -18,7 +18,7 @@ from thinwall.elements.common.nodal import sum_by_label
 from thinwall.linalg.rotations import skew
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ElementPoints:
     """Some points, in the terms of their elements."""
 
@@ -40,7 +40,7 @@ class ElementPoints:
         return motion
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LoadMoments:
     """The remainder of the loads at a factor of 1, as h: their first moments about the points between the nodes."""
 

@@ -13,7 +13,7 @@ from thinwall.arrays import Floats, dot
 from thinwall.elements.common.nodal import ALL
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StrainMap:
     """From the deformation d (e, n) to the strains. Several strains may share one bowing term."""
 
@@ -51,7 +51,7 @@ class StrainMap:
         return (stresses @ self.bowing_to_strains.T)[:, None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MaterialResponse:
     """What a family's material makes of the strains."""
 

@@ -42,7 +42,7 @@ class LoadableElement(Element):
         """The load vector of some sources, and the coefficients of the functions that cancel them on the edges."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MappedElement:
     """An element in one panel. Its DOF values are `transformation` times the values of the part's `dofs`."""
 

@@ -15,7 +15,7 @@ ALL_DIRECTIONS = np.eye(3)
 _COSINE_NOISE = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ConcentratedForce:
     """A point at which a load or a reaction makes the fields singular.
 

@@ -62,7 +62,7 @@ def _batches(positions: Floats, polygon: Floats) -> list[Ints]:
     return np.array_split(order, math.ceil(len(positions) / _LOADS_AT_ONCE))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _SeparateSources:
     """Point sources of one kind, side by side: a `Source` whose table has a last axis of loads."""
 
@@ -86,7 +86,7 @@ class _SeparateSources:
         return table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _PanelResponses:
     """The responses to loads inside one panel."""
 

@@ -51,7 +51,7 @@ def kernel(m: int, z: Floats, logarithm: Floats) -> Floats:
     return z**m / math.factorial(m) * (logarithm - harmonic_number)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GreenFunction:
     """The response of one law's unbounded plate to concentrated loads."""
 

@@ -73,7 +73,7 @@ class PointSource:
         return green.table(self.exponent, lambda m: c * kernel(m, z, logarithm))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LineSource:
     """A load per length that varies linearly along each of some segments, which follow each other in one line."""
 
@@ -106,7 +106,7 @@ class LineSource:
         return green.table(self.exponent, lambda m: segments.mean(m, c_start, c_end) @ abs(ends - starts))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AreaSource:
     """A force per area that varies linearly on each of some polygons, which together fill a patch."""
 

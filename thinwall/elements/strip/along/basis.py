@@ -13,7 +13,7 @@ from thinwall.model import limits
 Tables: TypeAlias = tuple[Floats | Sparse, Floats | Sparse]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SectionMatrices:
     """Section matrices S[k, i, j], as their entries on one pattern of section DOFs, which is sorted by rows.
 

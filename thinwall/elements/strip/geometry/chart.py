@@ -27,7 +27,7 @@ _INWARD = 1e-8  # of the way to the cell's middle
 _SAME_T_DIGITS = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StripPoints:
     """Points on strips. Each array has one entry for each point."""
 

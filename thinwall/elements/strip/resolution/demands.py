@@ -11,7 +11,7 @@ from thinwall.elements.strip.resolution.features import Features
 from thinwall.model.extrusion import Extrusion
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Demands:
     """What an extrusion's shape, its features and the analysis ask of its functions."""
 

@@ -26,7 +26,7 @@ _NEGLIGIBLE_SHARE = 1e-6  # a node with less than this of an elastic support's p
 _TRANSLATION, _ROTATION = slice(0, 3), slice(3, 6)  # of a motion ux..rz
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spring:
     """A spring from a node to the ground, along or about one direction."""
 
