@@ -4,8 +4,11 @@ A handler returns the exit status. It imports what it needs only when it runs, s
 """
 
 import argparse
+import gc
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -34,6 +37,18 @@ def _results_folder(options: argparse.Namespace) -> Path:
     return options.out or options.model.parent / "results"
 
 
+@contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """For imports, which make many objects and no garbage. The collector would search them over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 # thinwall run
 
 
@@ -48,10 +63,11 @@ def _add_run(commands: Subparsers) -> None:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from thinwall.io.model.reader import blaming
-    from thinwall.plugin.api import load, solve
+    with _garbage_collection_paused():
+        from thinwall.io.model.reader import blaming
+        from thinwall.plugin.api import load, solve
 
-    model = load(options.model, overrides(options))
+        model = load(options.model, overrides(options))
     with blaming(options.model):
         results = solve(model, trust=options.trust, tolerance=options.tolerance)
     folder = _results_folder(options)
