@@ -23,8 +23,12 @@ DIGITS = 9
 TOLERANCE = 2e-6
 # A path's steps end where Newton's method meets its own tolerance, which is looser than round-off.
 PATH_TOLERANCE = 1e-4
+# The iteration finds a mode's shape to only the root of its eigenvalue's accuracy.
+SHAPE_TOLERANCE = 5e-4
 # Modes whose eigenvalues are closer than this share can mix, so their shapes are not recorded.
 DISTINCT_MODES = 1e-3
+# Where an extreme lies. Of two that are equal, as on a symmetric span, round-off picks one.
+ARBITRARY = ("at_max", "at_min")
 
 # Values of one kind are compared on one scale, so that a zero is not held to its own round-off.
 # Each pattern of names has its kind, and the power of length by which its unit differs from that kind's.
@@ -32,8 +36,8 @@ KINDS = {
     r"u[xyz]|displacement": ("displacement", 0),
     r"r[xyz]|rotation|twist|distortion": ("displacement", -1),
     r"warping": ("displacement", -2),
-    r"[NQV]\d*": ("force per length", 0),
-    r"M\d*|transverse_moment": ("force per length", 1),
+    r"[NQV]\d*|shear_flow": ("force", -1),
+    r"M\d*|transverse_moment": ("force", 0),
     r"f[xyz]|axial_force|shear_[yz]": ("force", 0),
     r"m[xyz]|moment_[yz]|torque|.*_torque": ("force", 1),
     r".*bimoment": ("force", 2),
@@ -93,13 +97,14 @@ def _root_mean_squares(grid):
 def _numbers(entry, path=()):
     if isinstance(entry, dict | list):
         for key, inner in entry.items() if isinstance(entry, dict) else enumerate(entry):
-            yield from _numbers(inner, (*path, str(key)))
+            if key not in ARBITRARY:
+                yield from _numbers(inner, (*path, str(key)))
     elif isinstance(entry, int | float) and np.isfinite(entry):
         yield "/".join(path), float(f"{entry:.{DIGITS}g}")
 
 
 def _kind(path):
-    """Of the innermost name in a path that has one; any other value is of a kind of its own."""
+    """The kind and the power of length of a path's last name. A name that is not listed is a kind of its own."""
     names = [step for step in path.split("/") if not step.isdigit()]
     for pattern, kind in KINDS.items():
         if re.fullmatch(pattern, names[-1]):
@@ -116,7 +121,8 @@ def differences(recorded, found):
     for path, (kind, power) in kinds.items():
         largest[kind] = max(largest[kind], abs(recorded[path]) / recorded["size"] ** power)
     for path, (kind, power) in kinds.items():
-        allowed = tolerance * largest[kind] * recorded["size"] ** power
+        is_shape = re.match(r"fields/mode_|modes/\d+/(probes|effective_mass)/", path)
+        allowed = (SHAPE_TOLERANCE if is_shape else tolerance) * largest[kind] * recorded["size"] ** power
         if path in found and abs(found[path] - recorded[path]) > allowed:
             lines.append(f"{path}: {recorded[path]} is now {found[path]}")
     return lines
