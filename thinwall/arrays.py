@@ -17,6 +17,7 @@ TRANSLATION, ROTATION = slice(0, 3), slice(3, 6)
 FORCE, MOMENT = slice(0, 3), slice(3, 6)
 
 TINY = 1e-300  # a floor for divisors that may be zero
+COMPLEX_STEP = 1e-30  # h in f'(x) = Im f(x + i h) / h, which has no cancellation
 _SHOWN_AS_ZERO = 1e-9  # of a vector's largest component
 
 

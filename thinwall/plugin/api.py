@@ -11,11 +11,11 @@ from thinwall.analysis.outcome import Outcome, method
 from thinwall.assembly.context import build_context
 from thinwall.elements.protocol.family import Context
 from thinwall.io.model.reader import blaming, read_model
+from thinwall.io.notes import warnings_among
 from thinwall.linalg.threads import threads
 from thinwall.model.errors import InputError, about
 from thinwall.model.mesh import Mesh
 from thinwall.model.model import Model
-from thinwall.plugin.notes import warnings_among
 from thinwall.plugin.results import Results
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from thinwall.analysis.inspection import Inspection, inspect
 from thinwall.arrays import show
 from thinwall.elements.protocol.family import Context
+from thinwall.io.notes import note_lines, warnings_among
 from thinwall.io.plots.model_picture import draw_model
 from thinwall.io.results.summary import table
 from thinwall.model.errors import InputError, spell_key
 from thinwall.model.mesh import KINDS
 from thinwall.model.model import Model
 from thinwall.plugin.api import prepare
-from thinwall.plugin.notes import note_lines, warnings_among
 
 _MOST_LINES = 60  # under one heading
 _MOST_USES = 6  # that are named for one group

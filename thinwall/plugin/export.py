@@ -17,10 +17,10 @@ from thinwall.io.export.superelement import WRITERS
 from thinwall.io.meshes import read_mesh
 from thinwall.io.meshes.from_meshio import from_meshio
 from thinwall.io.meshes.geo import quote
+from thinwall.io.notes import note_lines
 from thinwall.model.errors import InputError, about
 from thinwall.model.model import Model
 from thinwall.plugin.api import is_script, prepare
-from thinwall.plugin.notes import note_lines
 
 _HIGHEST_FIRST_NODE = 99_000_000  # Nastran's numbers have eight digits
 _MESH_IF_UNMESHED = "If(Mesh.NbTriangles + Mesh.NbQuadrangles == 0) Mesh 2; EndIf\n"

@@ -150,8 +150,7 @@ def _largest_displacement(solution: Solution) -> float:
     """The largest component of translation at the centre of any cell."""
     largest = []
     for part_index, part in enumerate(solution.structure.parts):
-        eta = 0.5 if part.dim == 2 else 0.0
-        centres = CellPoints.at(np.arange(len(part.cells)), 0.5, eta)
+        centres = CellPoints.centres(np.arange(len(part.cells)), part.dim)
         largest.append(abs(solution.motion(part_index, centres)[:, TRANSLATION]).max())
     return max(largest)
 

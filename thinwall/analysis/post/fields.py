@@ -11,7 +11,7 @@ from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import HasMembraneForces
 from thinwall.elements.protocol.hollow import reported_member_fields, thickness_at
 from thinwall.elements.protocol.loads import ParticularSolution, State
-from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.part import M_FIELDS, N_FIELDS, Q_FIELDS, Part
 from thinwall.elements.protocol.points import CellPoints, Geometry
 from thinwall.model.fixity import GLOBAL
 from thinwall.model.frames import plate_axes
@@ -21,8 +21,7 @@ from thinwall.model.sections import SurfaceSection
 Fields = dict[str, Floats]  # by name: (points, columns)
 PLATE_FIELDS = ("N11", "N22", "N12", "M11", "M22", "M12", "Q1", "Q2", "V1", "V2", "von_mises")
 
-# Where each kind of resultant stands in SURFACE_FIELDS.
-_N, _M, _Q = slice(0, 3), slice(3, 6), slice(6, 8)
+# Where the moments' slopes stand in SURFACE_FIELDS.
 _M_ALONG_1, _M_ALONG_2 = slice(8, 11), slice(11, 14)
 _TENSOR_ENTRIES = np.eye(3)[[[0, 2], [2, 1]]]  # (2, 2, 3): from the components 11, 22, 12 to a symmetric tensor
 _CHUNK = 2000  # points evaluated at once, to bound the operators' memory
@@ -72,8 +71,8 @@ class Solution:
     def membrane_forces(self, part: int, cell_points: CellPoints) -> Floats:
         """The membrane forces (points, N11 N22 N12, columns), in the part's own axes."""
         if isinstance(self.structure.parts[part], HasMembraneForces) and not self._particulars_on(part):
-            return self._evaluate("membrane_forces", part, cell_points)[:, _N]
-        return self.resultants(part, cell_points)[:, _N]
+            return self._evaluate("membrane_forces", part, cell_points)[:, N_FIELDS]
+        return self.resultants(part, cell_points)[:, N_FIELDS]
 
     def _particulars_on(self, part: int) -> list[tuple[ParticularSolution, Floats]]:
         return [(particular, factors) for owner, particular, factors in self.particulars if owner == part]
@@ -141,9 +140,9 @@ def _rotated_resultants(resultants: Floats, rotation: Floats) -> Fields:
     tensors = np.einsum("pia,pjb,abk->pijk", R, R, _TENSOR_ENTRIES)
     T = tensors[:, [0, 1, 0], [0, 1, 1]]  # (points, 3, 3): from the old 11, 22, 12 to the new
 
-    N = T @ resultants[:, _N]
-    M = side * T @ resultants[:, _M]
-    Q = side * R @ resultants[:, _Q]
+    N = T @ resultants[:, N_FIELDS]
+    M = side * T @ resultants[:, M_FIELDS]
+    Q = side * R @ resultants[:, Q_FIELDS]
     to_twist = T[:, 2:]
     along_old_axes = np.hstack([to_twist @ resultants[:, _M_ALONG_1], to_twist @ resultants[:, _M_ALONG_2]])
     twist_slopes = side * R @ along_old_axes

@@ -5,13 +5,13 @@ import numpy as np
 from thinwall.arrays import Floats, Ints, Mask, dot, length, runs, show
 from thinwall.elements.cylinder_panel.cylinder import fit_cylinder
 from thinwall.elements.cylinder_panel.section import beyond_method
+from thinwall.elements.protocol.part import HALF_DEPTH
 from thinwall.elements.protocol.points import CellPoints, Geometry, Subcells
 from thinwall.model.frames import plate_axes
 from thinwall.model.mesh import Mesh
 from thinwall.model.tidy import SMOOTH, area_vectors
 
 _ROUNDED = 1e-4  # of the panel's size: how far a mesh file's rounding may have moved a node
-_HALF_DEPTH = 0.501  # a little over half, so that a point on the wall's face is on the panel
 _ROUND_OFF = 1e-6  # in a cosine, or in a count of pieces
 
 
@@ -50,7 +50,7 @@ class Surface:
         if has_flat_cells and np.cos(cell_angle) < SMOOTH - _ROUND_OFF:
             raise beyond_method(f"{where} has folds (an arc needs cells of at most 30 degrees)")
         sag = cell_angle * widest_cell / 8
-        self._reach = _HALF_DEPTH * thickness + self.tolerance + sag
+        self._reach = HALF_DEPTH * thickness + self.tolerance + sag
 
     def _find_mesh_lines(self, corners: Floats) -> None:
         """Sort the cells' corners (cells, 4, 3) into lines of constant x and of constant y."""

@@ -14,11 +14,10 @@ from scipy.linalg import block_diag
 
 from thinwall.arrays import Floats
 from thinwall.elements.cylinder_panel.series import DERIVATIVES
-from thinwall.elements.protocol.part import SURFACE_FIELDS
+from thinwall.elements.protocol.part import FIELD_INDEX, SURFACE_FIELDS
 
 MEMBRANE, BENDING = slice(0, 3), slice(3, 6)  # e and k among the strains; N and M among the resultants
 _MOMENT_SLOPES = slice(6, 12)  # ∂M/∂x and ∂M/∂y, which follow those
-_FIELD = {name: index for index, name in enumerate(SURFACE_FIELDS)}
 
 # Large deflection adds ½ θᵀ SQUARES[i] θ to e[i], for the rotations θ about the generator, the hoop and the normal.
 SQUARES = np.array([np.diag([0.0, 1, 1]), np.diag([1.0, 0, 1]), [[0, -1, 0], [-1, 0, 0], [0, 0, 0]]])
@@ -94,7 +93,9 @@ def resultants_to_fields(panel_axes: Floats, field_axes: Floats) -> Floats:
     matrices[:, MEMBRANE, MEMBRANE] = T
     matrices[:, BENDING, BENDING] = T
     # A moment's slope is a vector of tensors, so it takes the Kronecker product of the two.
-    matrices[:, _FIELD["M11,1"] :, _MOMENT_SLOPES] = (R[:, :, None, :, None] * T[:, None, :, None]).reshape(-1, 6, 6)
+    matrices[:, FIELD_INDEX["M11,1"] :, _MOMENT_SLOPES] = (R[:, :, None, :, None] * T[:, None, :, None]).reshape(
+        -1, 6, 6
+    )
     row = dict(zip(SURFACE_FIELDS, matrices.swapaxes(0, 1)))
     row["Q1"][:] = row["M11,1"] + row["M12,2"]
     row["Q2"][:] = row["M12,1"] + row["M22,2"]

@@ -10,7 +10,7 @@ from thinwall.arrays import TINY, Floats, Ints, dot, length
 from thinwall.elements.protocol.points import CellPoints, Geometry
 
 SNAP = 2e-5  # of the model's size: typed coordinates are rounded, and a point this near a side is meant to be on it
-_MOST_SNAP = 1e-3  # of a cell, so that a very small one is not snapped across
+MOST_SNAP = 1e-3  # of a cell, so that a very small one is not snapped across
 _BULGE = 1.2  # a curved cell lies within this many times the radius of its corners
 _MOST_ITERATIONS = 25
 _CONVERGED = 1e-7  # a step in natural coordinates
@@ -64,7 +64,7 @@ def nearest_cell_points(
             break
 
     shape = geometry(cell_points)
-    margin = np.minimum(SNAP * model_size / np.maximum(length(shape.tangents), TINY), _MOST_SNAP)
+    margin = np.minimum(SNAP * model_size / np.maximum(length(shape.tangents), TINY), MOST_SNAP)
     natural[natural < margin] = 0
     natural[natural > 1 - margin] = 1
     return Projections(point, cell_points, length(targets - shape.points))

@@ -27,8 +27,10 @@ SURFACE_FIELDS = (
     "N11", "N22", "N12", "M11", "M22", "M12", "Q1", "Q2",
     "M11,1", "M22,1", "M12,1", "M11,2", "M22,2", "M12,2",
 )  # fmt: skip
+FIELD_INDEX = {name: index for index, name in enumerate(SURFACE_FIELDS)}
+N_FIELDS, M_FIELDS, Q_FIELDS = slice(0, 3), slice(3, 6), slice(6, 8)
 
-_HALF_DEPTH = 0.501  # a little over half, so that a point on a plate's face is on the plate
+HALF_DEPTH = 0.501  # a little over half, so that a point on a plate's face is on the plate
 _LEAST_REACH = 1e-4  # of the model's size: typed coordinates are rounded
 
 
@@ -131,7 +133,7 @@ class Part(ABC):
 
 def reach_of(part: Part, thicknesses: Floats) -> Floats:
     """For each cell of a part, the distance within which a point is in material of the given thickness."""
-    return np.maximum(_HALF_DEPTH * thicknesses, _LEAST_REACH * part.mesh.size) + part.sag()
+    return np.maximum(HALF_DEPTH * thicknesses, _LEAST_REACH * part.mesh.size) + part.sag()
 
 
 def surface_sections(part: Part) -> list[SurfaceSection]:

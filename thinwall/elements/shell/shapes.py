@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 
-from thinwall.arrays import Floats, Mask, gauss
+from thinwall.arrays import COMPLEX_STEP, Floats, Mask, gauss
 
 CORNER, BULGE, WAVE = slice(0, 4), slice(4, 8), slice(8, 12)
 SIDE_FUNCTIONS = slice(4, 12)  # the bulges and the waves
@@ -25,8 +25,6 @@ TRIANGLE_SIDES = [0, 1, 3]
 AT_CORNER = np.eye(4)  # for the value at each corner
 DIFFERENCE = AT_CORNER[NEXT] - AT_CORNER  # for the change along each side
 MIDDLE = (AT_CORNER[NEXT] + AT_CORNER) / 2  # for the mean along each side
-
-_COMPLEX_STEP = 1e-30  # the imaginary part of a polynomial at x + ih is h times its derivative
 
 
 def shape_functions(triangle: Mask, xi: Floats, eta: Floats) -> Floats:
@@ -80,11 +78,11 @@ def gauss_rule(count: int) -> GaussRule:
     eta = np.repeat(fractions, count)
     both_shapes = np.array([[False], [True]])
     functions, whitney_forms = [], []  # with a step in ξ, then in η
-    for stepped_xi, stepped_eta in (xi + 1j * _COMPLEX_STEP, eta + 0j), (xi + 0j, eta + 1j * _COMPLEX_STEP):
+    for stepped_xi, stepped_eta in (xi + 1j * COMPLEX_STEP, eta + 0j), (xi + 0j, eta + 1j * COMPLEX_STEP):
         xi_by_shape, eta_by_shape, _ = np.broadcast_arrays(stepped_xi, stepped_eta, both_shapes)
         functions.append(shape_functions(both_shapes, xi_by_shape, eta_by_shape))
         start, end = _area_coordinates(stepped_xi, stepped_eta)
-        whitney_forms.append((start.conj() * end).imag / _COMPLEX_STEP)  # start ∂end - end ∂start
+        whitney_forms.append((start.conj() * end).imag / COMPLEX_STEP)  # start ∂end - end ∂start
 
     zero = np.zeros_like(xi)
     square_fields = np.array([[1 - eta, zero, -eta, zero], [zero, xi, zero, xi - 1]]).transpose(2, 0, 1)
@@ -92,7 +90,7 @@ def gauss_rule(count: int) -> GaussRule:
         natural=np.column_stack([xi, eta]),
         weights=np.outer(weights, weights).ravel(),
         values=functions[0].real,
-        derivatives=np.stack(functions, -2).imag / _COMPLEX_STEP,
+        derivatives=np.stack(functions, -2).imag / COMPLEX_STEP,
         side_fields=np.stack([square_fields, np.stack(whitney_forms, -2)]),
     )
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Mask
-from thinwall.elements.protocol.part import SURFACE_FIELDS
+from thinwall.arrays import COMPLEX_STEP, Floats, Ints, Mask
+from thinwall.elements.protocol.part import FIELD_INDEX, SURFACE_FIELDS
 from thinwall.elements.strip.across import CrossSection, normal_of
 
 # The six strains are e11, e22, 2 e12, k11, k22 and 2 k12. `strains_and_slopes` adds the curvatures' slopes.
@@ -25,11 +25,8 @@ MEMBRANE, BENDING = slice(0, 3), slice(3, 6)
 _STRAINS, _SLOPES_ALONG, _SLOPES_ACROSS = slice(0, 6), slice(6, 9), slice(9, 12)
 SHEAR_STRAINS = [2, 5]
 
-_FIELD = {name: index for index, name in enumerate(SURFACE_FIELDS)}
 # Reversing the normal reverses direction 2 as well. That gives a sign for each index 2, and one for the z in a moment.
-_ODD_FIELDS = [_FIELD[name] for name in ("N12", "M11", "M22", "Q1", "M11,1", "M22,1", "M12,2")]
-
-_COMPLEX_STEP = 1e-30
+_ODD_FIELDS = [FIELD_INDEX[name] for name in ("N12", "M11", "M22", "Q1", "M11,1", "M22,1", "M12,2")]
 
 
 class _Gradient(NamedTuple):
@@ -135,11 +132,11 @@ def strains_and_slopes(cross_section: CrossSection, strip: Ints, t: Floats, is_s
 
     A complex step gives the derivative across exactly, with no second set of formulas: f'(t) = Im f(t + i h) / h.
     """
-    kinematics = Kinematics(cross_section, strip, t + 1j * _COMPLEX_STEP, derivatives=4)
+    kinematics = Kinematics(cross_section, strip, t + 1j * COMPLEX_STEP, derivatives=4)
     strains = kinematics.strains(is_sanders)
     curvatures = strains[:, BENDING]
     slopes_along = np.stack([kinematics.along(curvature).real for curvature in curvatures.swapaxes(0, 1)], axis=1)
-    step_lengths = _COMPLEX_STEP * cross_section.layout.widths[strip]
+    step_lengths = COMPLEX_STEP * cross_section.layout.widths[strip]
     slopes_across = curvatures.imag / step_lengths[:, None, None, None]
     return np.concatenate([strains.real, slopes_along, slopes_across], axis=1)
 
@@ -155,9 +152,9 @@ def strains_to_resultants(moduli: Floats, a: Floats, facing: Floats) -> Floats:
     matrices = np.zeros((len(a), len(SURFACE_FIELDS), _SLOPES_ACROSS.stop))
     D = moduli[:, BENDING, BENDING]
     # SURFACE_FIELDS holds N and M, then Q, then the slopes of M along 1, then those along 2.
-    matrices[:, : _FIELD["Q1"], _STRAINS] = moduli
-    matrices[:, _FIELD["M11,1"] : _FIELD["M11,2"], _SLOPES_ALONG] = D
-    matrices[:, _FIELD["M11,2"] :, _SLOPES_ACROSS] = D
+    matrices[:, : FIELD_INDEX["Q1"], _STRAINS] = moduli
+    matrices[:, FIELD_INDEX["M11,1"] : FIELD_INDEX["M11,2"], _SLOPES_ALONG] = D
+    matrices[:, FIELD_INDEX["M11,2"] :, _SLOPES_ACROSS] = D
 
     row = dict(zip(SURFACE_FIELDS, matrices.swapaxes(0, 1)))
     a = a[:, None]

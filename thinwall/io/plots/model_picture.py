@@ -183,7 +183,7 @@ def _strained_or_moved_points(inspection: Inspection, case: int) -> Floats | Non
     for load_case, part_index, free_strain in inspection.loads.free_strains:
         if load_case == case:
             part = structure.parts[part_index]
-            middles = CellPoints.at(free_strain.local_cells, 0.5, 0.5 if part.dim == 2 else 0.0)
+            middles = CellPoints.centres(free_strain.local_cells, part.dim)
             points.append(part.geometry(middles).points)
     case_name = inspection.loads.cases[case]
     for restraint in structure.context.restraints:

@@ -14,7 +14,7 @@ from thinwall.io.results.sampling import COMPONENTS, Picture
 from thinwall.io.results.scalar_fields import field_values
 
 _DRAWN_DISPLACEMENT = 0.02  # the largest, as a share of the structure's size
-_SURFACE_STYLE = {"cmap": "viridis", "nan_color": "grey", "line_width": 3, "ambient": 0.35, "diffuse": 0.7}
+SURFACE_STYLE = {"cmap": "viridis", "nan_color": "grey", "line_width": 3, "ambient": 0.35, "diffuse": 0.7}
 _COLOUR_BAR_STYLE = {
     "color": "black",
     "fmt": "%.3g",
@@ -87,8 +87,6 @@ def _scene(plotter: Any, panels: Sequence[tuple[Any, str, str]]) -> None:
         row, column = divmod(index, columns)
         plotter.subplot(row, column)
         colour_bar = {"title": f"{field}\n", **_COLOUR_BAR_STYLE}
-        plotter.add_mesh(
-            grid, scalars="values", show_scalar_bar=is_single, scalar_bar_args=colour_bar, **_SURFACE_STYLE
-        )
+        plotter.add_mesh(grid, scalars="values", show_scalar_bar=is_single, scalar_bar_args=colour_bar, **SURFACE_STYLE)
         plotter.add_text(plain_text(title), font_size=11, color="black")
         look_at(plotter, np.asarray(grid.point_data["undeformed"]), np.asarray(grid.points))

@@ -13,7 +13,7 @@ import numpy as np
 
 from thinwall.analysis.outcome import Outcome
 from thinwall.arrays import TINY, Floats, length
-from thinwall.io.plots.pictures import to_pyvista
+from thinwall.io.plots.pictures import SURFACE_STYLE, to_pyvista
 from thinwall.io.plots.rendering import look_at, render
 from thinwall.io.report.figures import missing_figure, png_of
 from thinwall.io.report.markup import Html, figure
@@ -28,7 +28,6 @@ _DRAWN_DISPLACEMENT = 0.05  # the largest, as a share of the structure's size
 _STRESS_PERCENTILE = 99.5  # above it a stress gets the top colour, so that one singular point does not hide the rest
 _STRESS_FIELDS = ("von_mises", "axial_force")  # the first that the structure has is drawn
 
-_SURFACE_STYLE = {"cmap": "viridis", "nan_color": "grey", "line_width": 3, "ambient": 0.35, "diffuse": 0.7}
 _COLOUR_BAR_STYLE = {
     "color": "black",
     "fmt": "%.3g",
@@ -133,7 +132,7 @@ def _draw_sheet(plotter: Any, rows: Sequence[Sequence[_View]]) -> None:
                 clim=view.colour_limits,
                 show_scalar_bar=bool(view.label),
                 scalar_bar_args={"title": title, **_COLOUR_BAR_STYLE},
-                **_SURFACE_STYLE,
+                **SURFACE_STYLE,
             )
             look_at(plotter, view.undeformed_points, np.asarray(view.grid.points))
 

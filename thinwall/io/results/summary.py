@@ -7,6 +7,7 @@ import numpy as np
 
 from thinwall.analysis.outcome import Outcome
 from thinwall.arrays import Floats
+from thinwall.io.notes import note_lines
 
 Row = Mapping[str, float]
 
@@ -112,7 +113,7 @@ def _extremes(title: str, envelopes: Mapping[str, Any]) -> list[str]:
 
 
 def _notes(notes: Sequence[str]) -> list[str]:
-    lines = [note if note.startswith("Warning") else f"Note: {note}" for note in notes]
+    lines = note_lines(notes)
     return ["", *lines] if lines else []
 
 

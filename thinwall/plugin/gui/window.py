@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from thinwall.io.model.reader import blaming
+from thinwall.io.notes import warnings_among
 from thinwall.io.results.gmsh_views import gmsh_module
 from thinwall.model.errors import InputError, about
 from thinwall.plugin.api import load, prepare, solve
@@ -18,7 +19,6 @@ from thinwall.plugin.gui.form import command_line, edited, model_fields
 from thinwall.plugin.gui.onelab import FieldFolders
 from thinwall.plugin.gui.parameters import script_parameters
 from thinwall.plugin.gui.viewer import Viewer
-from thinwall.plugin.notes import warnings_among
 from thinwall.plugin.results import Results
 
 _ACTION = "ONELAB/Action"

@@ -10,11 +10,11 @@ from thinwall.io.meshes import cache, read_mesh
 from thinwall.io.meshes.from_meshio import from_meshio
 from thinwall.io.meshes.geo import Script
 from thinwall.io.model.reader import blaming
+from thinwall.io.notes import warnings_among
 from thinwall.io.text import errors_in
 from thinwall.model.errors import InputError, Key, about
 from thinwall.model.model import Model
 from thinwall.plugin.api import is_script, solve
-from thinwall.plugin.notes import warnings_among
 from thinwall.plugin.results import Results
 
 # A row's status

@@ -19,17 +19,15 @@ from thinwall.analysis.post.cuts.crossing import Crossing, Plane
 from thinwall.analysis.post.cuts.free_body import about_point
 from thinwall.analysis.post.cuts.trace import Trace, TraceEnds, TraceRule, plate_traces
 from thinwall.analysis.post.fields import Solution
-from thinwall.arrays import Floats, Ints, dot
+from thinwall.arrays import FORCE, MOMENT, Floats, Ints, dot
 from thinwall.assembly.structure import Structure
 from thinwall.elements.protocol.capabilities import centroid_offsets
 from thinwall.elements.protocol.locate import pairs_within
-from thinwall.elements.protocol.part import Part
+from thinwall.elements.protocol.part import M_FIELDS, N_FIELDS, Q_FIELDS, Part
 from thinwall.elements.protocol.points import CellPoints
 
 MEMBER_FORCES = ("axial_force", "shear_y", "shear_z", "torque", "moment_y", "moment_z")
 
-_N, _M, _Q = slice(0, 3), slice(3, 6), slice(6, 8)  # among a surface's fields
-_FORCE, _MOMENT = slice(0, 3), slice(3, 6)  # among fx..mz
 _UNIT_TENSORS = np.array([[[1, 0], [0, 0]], [[0, 0], [0, 1]], [[0, 1], [1, 0]]])  # 11, 22 and 12
 
 _SAME_POINT = 0.1  # of the plane's offset: two segments whose ends are this near meet there
@@ -93,9 +91,9 @@ def _traction_weights(rule: TraceRule, field_count: int) -> Floats:
     m_ds = dot(in_plane_axes, rule.forward[:, None]) * rule.lengths[:, None]
     tractions = unit_tensors_times(m_ds) @ in_plane_axes
     weights = np.zeros((len(m_ds), field_count, 6))
-    weights[:, _N, _FORCE] = tractions
-    weights[:, _M, _MOMENT] = np.cross(n, tractions)
-    weights[:, _Q, _FORCE] = m_ds[..., None] * n
+    weights[:, N_FIELDS, FORCE] = tractions
+    weights[:, M_FIELDS, MOMENT] = np.cross(n, tractions)
+    weights[:, Q_FIELDS, FORCE] = m_ds[..., None] * n
     return weights
 
 
@@ -105,7 +103,7 @@ def _edge_force_weights(ends: TraceEnds, field_count: int) -> Floats:
     t = dot(in_plane_axes, ends.along_side[:, None])
     e = dot(in_plane_axes, ends.outward[:, None])
     weights = np.zeros((len(t), field_count, 6))
-    weights[:, _M, _FORCE] = -(unit_tensors_times(t) @ e[..., None]) * n
+    weights[:, M_FIELDS, FORCE] = -(unit_tensors_times(t) @ e[..., None]) * n
     return weights
 
 

@@ -17,7 +17,7 @@ from thinwall.elements.large_quad.solutions.fields import (
     W,
 )
 from thinwall.elements.large_quad.solutions.laws import BENDING, STRETCHING, Law
-from thinwall.elements.protocol.part import SURFACE_FIELDS
+from thinwall.elements.protocol.part import M_FIELDS, N_FIELDS, SURFACE_FIELDS
 
 MOTION_COUNT = 6
 
@@ -28,7 +28,7 @@ EDGE_GIVES_ALL = 2
 PROBLEMS_LEFT_INSIDE = ((STRETCHING, BENDING), (STRETCHING,), ())  # for each of those
 
 # Among SURFACE_FIELDS.
-_N, _M, _M_GRADIENT = slice(0, 3), slice(3, 6), slice(8, 14)
+_M_GRADIENT = slice(8, 14)
 _Q1, _Q2, _M11_1, _M12_1, _M22_2, _M12_2 = map(SURFACE_FIELDS.index, ("Q1", "Q2", "M11,1", "M12,1", "M22,2", "M12,2"))
 
 ComponentMap = Callable[[Law, Floats], Floats]  # from a law and a panel's axes to a matrix (components, fields)
@@ -54,12 +54,12 @@ def resultant_map(law: Law, axes: Floats) -> Floats:
     """The matrix (SURFACE_FIELDS, fields) that gives the stress resultants. They are in the panel's own axes."""
     matrix = np.zeros((len(SURFACE_FIELDS), FIELD_COUNT))
     if law.bending:
-        matrix[_M, GRADIENT] = -law.stress
+        matrix[M_FIELDS, GRADIENT] = -law.stress
         matrix[_M_GRADIENT, THIRD_DERIVATIVES] = -law.stress_gradient
         matrix[_Q1] = matrix[_M11_1] + matrix[_M12_2]
         matrix[_Q2] = matrix[_M12_1] + matrix[_M22_2]
     else:
-        matrix[_N, GRADIENT] = law.stress
+        matrix[N_FIELDS, GRADIENT] = law.stress
     return matrix
 
 

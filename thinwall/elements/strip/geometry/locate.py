@@ -3,12 +3,10 @@
 import numpy as np
 
 from thinwall.arrays import Floats, Ints
-from thinwall.elements.protocol.locate import Projections
+from thinwall.elements.protocol.locate import MOST_SNAP, Projections
 from thinwall.elements.protocol.points import CellPoints
 from thinwall.elements.strip.across import StripLayout
 from thinwall.elements.strip.geometry.chart import ACROSS, ALONG, CUT_SIDE, Chart
-
-_MOST_SNAP = 1e-3  # of a cell, however small that is
 
 
 def locate(chart: Chart, points: Floats, local_cells: Ints, reach: float, snap: float) -> Projections:
@@ -33,7 +31,7 @@ def locate(chart: Chart, points: Floats, local_cells: Ints, reach: float, snap: 
     beyond_layer = (along - along.clip(0, 1)) * cell_sizes[:, ALONG]
     distances = np.hypot(wall_distances[point, wall], beyond_layer)
 
-    margins = np.minimum(snap / cell_sizes, _MOST_SNAP)
+    margins = np.minimum(snap / cell_sizes, MOST_SNAP)
     fractions = np.column_stack([along, wall_fractions[point, wall]])
     fractions[fractions < margins] = 0
     fractions[fractions > 1 - margins] = 1

@@ -9,7 +9,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, Mask, unit
+from thinwall.arrays import COMPLEX_STEP, Floats, Ints, Mask, unit
 from thinwall.elements.common.nodal import NodalPart
 from thinwall.elements.protocol.family import Context
 from thinwall.elements.protocol.loads import LoadVector, PartLoad
@@ -26,7 +26,6 @@ _TRIANGLE_MIDDLES = [4, 5, 7, 6]  # the columns of Mesh.cells for a triangle's f
 _GAUSS_POINTS = 3  # each way, for loads on quadratic cells
 _FLAT_CELL_SAG = 0.1  # of a cell's size: allows for 45 degrees of arc
 _APEX = 1 - 1e-9  # a triangle has no tangents at η = 1 itself
-_COMPLEX_STEP = 1e-30
 _NOT_SOLVED = "plain cells are solved by the program that reads the deck"
 
 
@@ -89,7 +88,7 @@ class PlainCells(NodalPart):
         xi = cell_points.natural[:, 0] + 0j
         eta = np.minimum(cell_points.natural[:, 1], greatest_eta) + 0j
 
-        step = 1j * _COMPLEX_STEP
+        step = 1j * COMPLEX_STEP
         stepped_xi = self._shape_functions(local_cells, xi + step, eta, is_filled)
         stepped_eta = self._shape_functions(local_cells, xi, eta + step, is_filled)
         # Measured from the first corner, so that a cell far from the origin loses no digits.
@@ -97,7 +96,7 @@ class PlainCells(NodalPart):
         offsets = np.stack([stepped_xi, stepped_eta], axis=1) @ (self.mesh.points[nodes] - origins[:, None])
 
         points = origins + offsets[:, 0].real
-        tangents = offsets.imag / _COMPLEX_STEP
+        tangents = offsets.imag / COMPLEX_STEP
         normals = unit(np.cross(tangents[:, 0], tangents[:, 1]))
         return Geometry(points, tangents, plate_axes(None, points, normals))
 

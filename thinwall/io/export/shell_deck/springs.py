@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from thinwall.arrays import Floats, Ints, grouped, length, show, unit
+from thinwall.arrays import ROTATION, TRANSLATION, Floats, Ints, grouped, length, show, unit
 from thinwall.assembly.constraints.equations import SupportEquations
 from thinwall.assembly.constraints.supports import support_equations
 from thinwall.assembly.structure import Structure
@@ -22,8 +22,6 @@ _RIGID = 1e4  # times E t: yields a 10,000th of what one cell does, and leaves t
 _DISTINCT = 0.1  # held directions at one node that differ by less than about twice this, in radians, are one
 _AT_NODE = 0.999  # a point is at a node where that node's shape function reaches this
 _NEGLIGIBLE_SHARE = 1e-6  # a node with less than this of an elastic support's point gets no spring from it
-
-_TRANSLATION, _ROTATION = slice(0, 3), slice(3, 6)  # of a motion ux..rz
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +69,7 @@ def _stiff_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[S
     restraint = equations.restraint
     nodes = _held_nodes(equations, cells)
     normals = cells.geometry(equations.located.cell_points).axes[:, 2]
-    is_rotation = length(equations.directions[..., _ROTATION]) > 0
+    is_rotation = length(equations.directions[..., ROTATION]) > 0
 
     stiffness = _RIGID * membrane_stiffness(cells)
     cell_area = cells.mesh.size**2 / len(cells.cells)  # roughly
@@ -81,8 +79,8 @@ def _stiff_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[S
 
     for node, at_node in grouped(nodes):
         motions = equations.directions[at_node]
-        translations = motions[~is_rotation[at_node], _TRANSLATION]
-        rotations = motions[is_rotation[at_node], _ROTATION]
+        translations = motions[~is_rotation[at_node], TRANSLATION]
+        rotations = motions[is_rotation[at_node], ROTATION]
         normal = normals[at_node[0]]
         for direction in _orthonormal_basis(translations):
             yield translational(node, direction)
@@ -129,6 +127,6 @@ def _lumped_springs(equations: SupportEquations, cells: PlainCells) -> Iterator[
         motions = np.einsum("pk,pkx->kx", stiffnesses, equations.directions[points])
         for stiffness, motion in zip(stiffnesses.sum(axis=0), motions):
             if stiffness:
-                is_rotation = bool(motion[_ROTATION].any())
-                direction = unit(motion[_ROTATION if is_rotation else _TRANSLATION])
+                is_rotation = bool(motion[ROTATION].any())
+                direction = unit(motion[ROTATION if is_rotation else TRANSLATION])
                 yield Spring(node, direction, stiffness, rotational=is_rotation, support=restraint.name)

@@ -1,4 +1,4 @@
-"""A run's notes, as the subcommands show them. A note that starts with "Warning" is a warning."""
+"""A run's notes, as they are shown. A note that starts with "Warning" is a warning."""
 
 from collections.abc import Iterable
 
